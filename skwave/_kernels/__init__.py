@@ -1,0 +1,1 @@
+"""Compiled loops: C-contiguous arrays in, arrays out."""

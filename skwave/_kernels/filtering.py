@@ -1,0 +1,156 @@
+"""One filtering step, forward or inverse, on a stretch of values with no wrap-around.
+
+A loop vectorises when its taps are a tuple and its indices are unsigned. A tuple's length is
+part of its type, so filters are applied in groups of eight or two taps: one compilation then
+serves every filter. Work goes in blocks that stay in cache between the groups.
+"""
+
+from numba import uint64
+
+from skwave._kernels.jit import Array, inner
+
+BLOCK = 1024
+Taps = tuple[float, ...]
+
+
+@inner
+def _eight(taps: Array, i: int, step: int) -> Taps:
+    return (
+        taps[i],
+        taps[i + step],
+        taps[i + 2 * step],
+        taps[i + 3 * step],
+        taps[i + 4 * step],
+        taps[i + 5 * step],
+        taps[i + 6 * step],
+        taps[i + 7 * step],
+    )
+
+
+@inner
+def copy_shifted(source: Array, shift: float, target: Array) -> None:
+    """Set target[t] = source[t] - shift."""
+    for t in range(uint64(target.size)):
+        target[t] = source[t] - shift
+
+
+@inner
+def copy_circular(source: Array, start: int, target: Array) -> None:
+    """Set target[t] = source[(start + t) mod n]."""
+    position = start % source.size
+    done = 0
+    while done < target.size:
+        count = min(source.size - position, target.size - done)
+        for t in range(uint64(count)):
+            target[uint64(done) + t] = source[uint64(position) + t]
+        done += count
+        position = 0
+
+
+@inner
+def _split_group(x: Array, step: int, h: Taps, g: Taps, w: Array, v: Array, add: bool) -> None:
+    for t in range(uint64(w.size)):
+        high = h[0] * x[t]
+        low = g[0] * x[t]
+        for k in range(1, len(h)):
+            value = x[t + uint64(k * step)]
+            high += h[k] * value
+            low += g[k] * value
+        w[t] = w[t] + high if add else high
+        v[t] = v[t] + low if add else low
+
+
+@inner
+def split(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
+    """Set w[t] = sum of h[l] x[t + (L - 1 - l) step], and v likewise with g."""
+    for start in range(0, w.size, BLOCK):
+        stop = min(start + BLOCK, w.size)
+        w_block, v_block = w[start:stop], v[start:stop]
+        done = 0
+        while done < h.size:
+            i = h.size - 1 - done
+            source = x[start + done * step :]
+            if i >= 7:
+                h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
+                _split_group(source, step, h8, g8, w_block, v_block, done > 0)
+                done += 8
+            else:
+                h2, g2 = (h[i], h[i - 1]), (g[i], g[i - 1])
+                _split_group(source, step, h2, g2, w_block, v_block, done > 0)
+                done += 2
+
+
+@inner
+def _decimate_group(x: Array, h: Taps, g: Taps, w: Array, v: Array, add: bool) -> None:
+    for t in range(uint64(w.size)):
+        high = h[0] * x[uint64(2) * t]
+        low = g[0] * x[uint64(2) * t]
+        for k in range(1, len(h)):
+            value = x[uint64(2) * t + uint64(k)]
+            high += h[k] * value
+            low += g[k] * value
+        w[t] = w[t] + high if add else high
+        v[t] = v[t] + low if add else low
+
+
+@inner
+def decimate(x: Array, h: Array, g: Array, w: Array, v: Array) -> None:
+    """Set w[t] = sum of h[l] x[2t + L - 1 - l], and v likewise with g."""
+    for start in range(0, w.size, BLOCK):
+        stop = min(start + BLOCK, w.size)
+        w_block, v_block = w[start:stop], v[start:stop]
+        done = 0
+        while done < h.size:
+            i = h.size - 1 - done
+            source = x[2 * start + done :]
+            if i >= 7:
+                h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
+                _decimate_group(source, h8, g8, w_block, v_block, done > 0)
+                done += 8
+            else:
+                h2, g2 = (h[i], h[i - 1]), (g[i], g[i - 1])
+                _decimate_group(source, h2, g2, w_block, v_block, done > 0)
+                done += 2
+
+
+@inner
+def merge(w: Array, v: Array, step: int, h: Array, g: Array, x: Array) -> None:
+    """Set x[t] = sum of h[l] w[t + l step] + g[l] v[t + l step]."""
+    for start in range(0, x.size, BLOCK):
+        block = x[start : start + BLOCK]
+        for i in range(0, h.size, 2):
+            h0, h1, g0, g1 = h[i], h[i + 1], g[i], g[i + 1]
+            near, far = uint64(start + i * step), uint64(start + (i + 1) * step)
+            for t in range(uint64(block.size)):
+                total = h0 * w[near + t] + g0 * v[near + t] + h1 * w[far + t] + g1 * v[far + t]
+                block[t] = block[t] + total if i > 0 else total
+
+
+@inner
+def _interleave_group(w: Array, v: Array, h: Taps, g: Taps, x: Array, add: bool) -> None:
+    for t in range(uint64(x.size // 2)):
+        even = h[1] * w[t] + g[1] * v[t]
+        odd = h[0] * w[t] + g[0] * v[t]
+        for k in range(1, len(h) // 2):
+            high, low = w[t + uint64(k)], v[t + uint64(k)]
+            even += h[2 * k + 1] * high + g[2 * k + 1] * low
+            odd += h[2 * k] * high + g[2 * k] * low
+        i = uint64(2) * t
+        x[i] = x[i] + even if add else even
+        x[i + uint64(1)] = x[i + uint64(1)] + odd if add else odd
+
+
+@inner
+def interleave(w: Array, v: Array, h: Array, g: Array, x: Array) -> None:
+    """Set x[2t + p] = sum of h[2k + 1 - p] w[t + k] + g[2k + 1 - p] v[t + k], p = 0, 1."""
+    for start in range(0, x.size // 2, BLOCK):
+        block = x[2 * start : 2 * (start + BLOCK)]
+        i = 0
+        while i < h.size:
+            high, low = w[start + i // 2 :], v[start + i // 2 :]
+            if h.size - i >= 8:
+                _interleave_group(high, low, _eight(h, i, 1), _eight(g, i, 1), block, i > 0)
+                i += 8
+            else:
+                _interleave_group(high, low, (h[i], h[i + 1]), (g[i], g[i + 1]), block, i > 0)
+                i += 2

@@ -1,0 +1,121 @@
+"""The MODWT pyramid algorithm (Percival and Walden 2000, section 5.5), row by row."""
+
+import numpy as np
+from numba import uint64
+
+from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, merge, split
+from skwave._kernels.jit import Array, inner, kernel
+
+
+@inner
+def _forward(x: Array, step: int, h: Array, g: Array, w: Array, v: Array, edge: Array) -> None:
+    reach = (h.size - 1) * step
+    n_wrapped = min(reach, x.size)
+    copy_circular(x, -reach, edge[: reach + n_wrapped])
+    split(edge, step, h, g, w[:n_wrapped], v[:n_wrapped])
+    split(x, step, h, g, w[n_wrapped:], v[n_wrapped:])
+
+
+@kernel
+def periodic_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
+    """One circular level on each row, with the taps `step` apart."""
+    edge = np.empty((h.size - 1) * step + x.shape[1], x.dtype)
+    for row in range(x.shape[0]):
+        _forward(x[row], step, h, g, w[row], v[row], edge)
+
+
+@kernel
+def modwt(x: Array, h: Array, g: Array, out: Array, scratch: Array) -> None:
+    """Transform each row of x into out[row] = W1, ..., WJ, VJ. `scratch` holds one row."""
+    n_levels = out.shape[1] - 1
+    reach = (h.size - 1) << (n_levels - 1)
+    edge = np.empty(reach + min(reach, x.shape[1]), x.dtype)
+    for row in range(x.shape[0]):
+        source = x[row]
+        for level in range(n_levels):
+            # The smooth alternates between two places, and ends in the last band.
+            smooth = out[row, n_levels] if (n_levels - level) % 2 else scratch
+            _forward(source, 1 << level, h, g, out[row, level], smooth, edge)
+            source = smooth
+
+
+@kernel
+def inverse_step(w: Array, v: Array, step: int, h: Array, g: Array, out: Array) -> None:
+    """Undo `periodic_step`."""
+    n = w.shape[1]
+    reach = (h.size - 1) * step
+    n_plain = max(n - reach, 0)
+    edges = np.empty((2, reach + n - n_plain), w.dtype)
+    for row in range(w.shape[0]):
+        merge(w[row], v[row], step, h, g, out[row][:n_plain])
+        copy_circular(w[row], n_plain, edges[0])
+        copy_circular(v[row], n_plain, edges[1])
+        merge(edges[0], edges[1], step, h, g, out[row][n_plain:])
+
+
+@kernel
+def nonboundary_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
+    """One level on each row, without the outputs that would wrap around.
+
+    The smooth goes through a small buffer, so `v` may lie over `x` from the same start.
+    """
+    buffer = np.empty(BLOCK)
+    for row in range(x.shape[0]):
+        source, high, low = x[row], w[row], v[row]
+        for start in range(0, high.size, BLOCK):
+            stop = min(start + BLOCK, high.size)
+            split(source[start:], step, h, g, high[start:stop], buffer)
+            copy_shifted(buffer, 0.0, low[start:stop])
+
+
+@inner
+def _sum_of_squares(w: Array) -> float:
+    total = 0.0
+    for t in range(uint64(w.size)):
+        total += w[t] * w[t]
+    return total
+
+
+@kernel
+def nonboundary_energy(x: Array, stride: int, h: Array, g: Array, out: Array) -> None:
+    """Sum each level's squared nonboundary coefficients into out[row, level].
+
+    Blocks pass through all the levels while they are in cache, and no coefficient is stored.
+    Each level keeps the part of its input that its filter still reaches. Neighbours in time are
+    `stride` apart, so a flattened image is filtered down its columns.
+    """
+    n, n_levels = x.shape[1], out.shape[1]
+    bounds = np.zeros(n_levels + 2, np.int64)
+    for level in range(n_levels + 1):
+        reach = ((h.size - 1) * stride) << level if level < n_levels else 0
+        bounds[level + 1] = bounds[level] + min(reach + reach // 2 + BLOCK, n)
+    store = np.empty(bounds[-1])
+    high = np.empty(BLOCK)
+    ends = np.empty(n_levels, np.int64)
+    for row in range(x.shape[0]):
+        series = x[row]
+        for level in range(n_levels):
+            ends[level] = bounds[level]
+            out[row, level] = 0.0
+        for start in range(0, n, BLOCK):
+            count = min(BLOCK, n - start)
+            for level in range(n_levels):
+                reach = ((h.size - 1) * stride) << level
+                room = bounds[level + 1] - ends[level]
+                if room < count and ends[level] - bounds[level] > reach:
+                    kept = store[bounds[level] : bounds[level] + reach]
+                    copy_shifted(store[ends[level] - reach :], 0.0, kept)
+                    ends[level] = bounds[level] + reach
+            # Without its first value, a constant series gives exact zeros.
+            copy_shifted(series[start:], series[0], store[ends[0] : ends[0] + count])
+            for level in range(n_levels):
+                step = stride << level
+                reach = (h.size - 1) * step
+                ends[level] += count
+                count = min(count, ends[level] - bounds[level] - reach)
+                if count <= 0:
+                    break
+                smooth = ends[level + 1] if level + 1 < n_levels else bounds[n_levels]
+                source = store[ends[level] - count - reach :]
+                split(source, step, h, g, high[:count], store[smooth:])
+                out[row, level] += _sum_of_squares(high[:count])
