@@ -1,6 +1,48 @@
 """Wavelet statistics for time series and images."""
 
 from skwave import datasets, filters
+from skwave._base.result import open_result
 from skwave._version import __version__
+from skwave.processes import ARFIMAProcess, FDProcess, FGNProcess, PowerLawProcess, SpectralProcess
+from skwave.transforms import (
+    DWTTransformer,
+    MODWTTransformer,
+    MRATransformer,
+    WaveletPacketTransformer,
+    cut_tiles,
+    dwpt,
+    dwt,
+    idwpt,
+    idwt,
+    imodwt,
+    modwpt,
+    modwt,
+    mra,
+    tile_map,
+)
 
-__all__ = ["__version__", "datasets", "filters"]
+__all__ = [
+    "ARFIMAProcess",
+    "DWTTransformer",
+    "FDProcess",
+    "FGNProcess",
+    "MODWTTransformer",
+    "MRATransformer",
+    "PowerLawProcess",
+    "SpectralProcess",
+    "WaveletPacketTransformer",
+    "__version__",
+    "cut_tiles",
+    "datasets",
+    "dwpt",
+    "dwt",
+    "filters",
+    "idwpt",
+    "idwt",
+    "imodwt",
+    "modwpt",
+    "modwt",
+    "mra",
+    "open_result",
+    "tile_map",
+]

@@ -7,7 +7,7 @@ serves every filter. Work goes in blocks that stay in cache between the groups.
 
 from numba import uint64
 
-from skwave._kernels.jit import Array, inner
+from skwave._kernels.jit import Array, inner, reduction
 
 BLOCK = 1024
 Taps = tuple[float, ...]
@@ -25,6 +25,15 @@ def _eight(taps: Array, i: int, step: int) -> Taps:
         taps[i + 6 * step],
         taps[i + 7 * step],
     )
+
+
+@reduction
+def dot(a: Array, b: Array) -> float:
+    """Return the sum of a[t] b[t] over the length of a."""
+    total = 0.0
+    for t in range(uint64(a.size)):
+        total += a[t] * b[t]
+    return total
 
 
 @inner

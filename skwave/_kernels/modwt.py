@@ -1,9 +1,8 @@
 """The MODWT pyramid algorithm (Percival and Walden 2000, section 5.5), row by row."""
 
 import numpy as np
-from numba import uint64
 
-from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, merge, split
+from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, dot, merge, split
 from skwave._kernels.jit import Array, inner, kernel
 
 
@@ -68,14 +67,6 @@ def nonboundary_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array
             copy_shifted(buffer, 0.0, low[start:stop])
 
 
-@inner
-def _sum_of_squares(w: Array) -> float:
-    total = 0.0
-    for t in range(uint64(w.size)):
-        total += w[t] * w[t]
-    return total
-
-
 @kernel
 def nonboundary_energy(x: Array, stride: int, h: Array, g: Array, out: Array) -> None:
     """Sum each level's squared nonboundary coefficients into out[row, level].
@@ -118,4 +109,4 @@ def nonboundary_energy(x: Array, stride: int, h: Array, g: Array, out: Array) ->
                 smooth = ends[level + 1] if level + 1 < n_levels else bounds[n_levels]
                 source = store[ends[level] - count - reach :]
                 split(source, step, h, g, high[:count], store[smooth:])
-                out[row, level] += _sum_of_squares(high[:count])
+                out[row, level] += dot(high[:count], high)

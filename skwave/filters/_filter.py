@@ -26,6 +26,8 @@ class WaveletFilter:
         The scaling filter g.
     vanishing_moments : int
         The wavelet filter removes polynomials of a degree below this.
+    delay : float
+        By how many samples the scaling filter's output lags its input.
 
     Examples
     --------
@@ -40,7 +42,7 @@ class WaveletFilter:
     name: str
     scaling: NDArray[np.float64] = field(repr=False)
     vanishing_moments: int
-    _delay: float = field(repr=False)
+    delay: float = field(repr=False)
 
     @property
     def length(self) -> int:
@@ -100,8 +102,8 @@ class WaveletFilter:
         """
         _check(level, kind)
         if kind == "scaling":
-            return math.floor((2**level - 1) * self._delay + 0.5)
-        return math.floor(2 ** (level - 1) * (self.length - 1) - self._delay + 0.5)
+            return math.floor((2**level - 1) * self.delay + 0.5)
+        return math.floor(2 ** (level - 1) * (self.length - 1) - self.delay + 0.5)
 
     def n_boundary(self, level: int, transform_type: Literal["modwt", "dwt"] = "modwt") -> int:
         """Return how many leading coefficients of a level wrap around the ends of the series."""

@@ -1,0 +1,1 @@
+"""The way in, the estimator and result bases, and parallel execution."""

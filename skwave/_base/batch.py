@@ -1,0 +1,154 @@
+"""The one way in: from any container to floats on a regular grid, plus labels."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from skwave._base.containers import Dim, Layout, unpack
+from skwave._base.time_axis import TimeAxis, read_axis
+from skwave._base.values import is_lazy, screen
+from skwave._kernels.jit import Array
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Series, or fields, in the last axes of `values`, which must not be written to."""
+
+    values: Any
+    dims: tuple[str, ...]  # those that count series
+    coords: Mapping[str, xr.Variable]  # those that do not run along time
+    axes: tuple[TimeAxis, ...]
+    layout: Layout
+    has_missing: bool  # always True for Dask, where it is not known yet
+    name: str = ""
+    long_name: str = ""
+    units: str = ""
+    n_trimmed: int = 0  # times at the ends at which every series was missing
+
+    @property
+    def axis(self) -> TimeAxis:
+        """The time axis."""
+        return self.axes[-1]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the dimensions that count series."""
+        return self.values.shape[: len(self.dims)]
+
+    @property
+    def n_series(self) -> int:
+        """How many series or fields there are."""
+        return math.prod(self.shape)
+
+    @property
+    def is_field(self) -> bool:
+        """Whether the items are 2-D fields."""
+        return len(self.axes) == 2
+
+    @property
+    def is_table(self) -> bool:
+        """Whether this is scikit-learn's kind of input: a plain table whose rows are series."""
+        return (self.layout.kind, self.layout.ndim, self.layout.core) == ("array", 2, (1,))
+
+    def rows(self) -> Array:
+        """Return the series in memory, one to a row, as float64."""
+        return np.asarray(self.values, dtype=float).reshape(-1, self.axis.size)
+
+    def loaded(self) -> "Batch":
+        """Return this batch in memory."""
+        if not is_lazy(self.values):
+            return self
+        values = np.asarray(self.values)
+        return replace(self, values=values, has_missing=screen(values))
+
+    def trimmed(self) -> "Batch":
+        """Drop the times at either end at which every series is missing."""
+        if not self.has_missing or self.is_field or is_lazy(self.values):
+            return self
+        seen = np.flatnonzero(~np.isnan(self.values).all(axis=tuple(range(len(self.dims)))))
+        start, stop = int(seen[0]), int(seen[-1]) + 1
+        values = self.values[..., start:stop]
+        return replace(
+            self,
+            values=values,
+            axes=(self.axis.cut(start, stop),),
+            has_missing=bool(np.isnan(values).any()),
+            n_trimmed=self.axis.size - values.shape[-1],
+        )
+
+    def avoiding(self, taken: Collection[str]) -> "Batch":
+        """Put ``input_`` before the names that an output needs, such as a pressure `level`."""
+
+        def free(name: Any) -> str:
+            return f"input_{name}" if name in taken else name
+
+        coords = {
+            free(name): xr.Variable(tuple(map(free, coord.dims)), coord.data, coord.attrs)
+            for name, coord in self.coords.items()
+        }
+        return replace(self, dims=tuple(map(free, self.dims)), coords=coords)
+
+    def units_attr(self, power: int) -> dict[str, str]:
+        """Return the attribute that gives the data's units to a power."""
+        if not self.units or not power:
+            return {}
+        if power == 1 or self.units == "1":
+            return {"units": self.units}
+        return {
+            "units": f"{self.units}^{power}" if self.units.isalpha() else f"({self.units})^{power}"
+        }
+
+
+def read(
+    X: Any,
+    dim: Dim = None,
+    sampling_interval: Any = None,
+    *,
+    supervised: bool = False,
+    fields: bool = False,
+) -> Batch:
+    """Read and check X. `fields` tells whether the caller can handle a pair of dimensions."""
+    if isinstance(dim, tuple | list) and not fields:
+        raise ValueError(f"dim={dim!r} names a field, but this method takes series. Name one dim.")
+    raw = unpack(X, dim, supervised)
+    if raw.values.size == 0:
+        raise ValueError(
+            f"X is empty: 0 feature(s) (shape={raw.values.shape}) while a minimum of 2 is "
+            "required. Check the selection that made it."
+        )
+    has_missing = is_lazy(raw.values) or screen(raw.values)
+    if has_missing and not is_lazy(raw.values) and np.isnan(raw.values).all():
+        raise ValueError("Every value of X is missing (NaN). Check the selection that made it.")
+    names = tuple(raw.dims[axis] for axis in raw.core)
+    steps = sampling_interval
+    if not (len(names) == 2 and isinstance(steps, tuple | list) and len(steps) == 2):
+        steps = (sampling_interval,) * len(names)
+    values, axes = raw.values, []
+    for axis, name, step in zip(raw.core, names, steps, strict=True):
+        attrs = raw.coords[name].attrs if name in raw.coords else {}
+        found, source = read_axis(
+            name, values.shape[axis], raw.labels.get(name), attrs, step, is_time=len(names) == 1
+        )
+        axes.append(found)
+        if source is not None:
+            values = values[(slice(None),) * axis + (source,)]
+            if (source < 0).any():
+                absent = (source < 0).reshape(-1, *[1] * (values.ndim - axis - 1))
+                values, has_missing = np.where(absent, np.nan, values), True
+    others = [axis for axis in range(values.ndim) if axis not in raw.core]
+    label = "" if raw.name is None else str(raw.name)
+    return Batch(
+        values.transpose([*others, *raw.core]),
+        tuple(raw.dims[axis] for axis in others),
+        {name: coord for name, coord in raw.coords.items() if not set(coord.dims) & set(names)},
+        tuple(axes),
+        Layout(raw.kind, values.ndim, names, raw.core),
+        has_missing,
+        label,
+        str(raw.attrs.get("long_name", label)),
+        str(raw.attrs.get("units", "")),
+    )

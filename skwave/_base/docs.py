@@ -1,0 +1,52 @@
+"""Docstring entries of the shared parameters, so that each is described once."""
+
+import re
+import textwrap
+from typing import TypeVar
+
+_Documented = TypeVar("_Documented")
+_ENTRIES = {
+    "x": """x : array-like, Series, DataFrame or DataArray
+    One series or many, without inner gaps. See `dim` for where time runs.""",
+    "wavelet": """wavelet : str, pywt.Wavelet or array-like
+    An orthonormal wavelet; see :func:`skwave.filters.wavelet_filter`.""",
+    "n_levels": """n_levels : int, optional
+    The depth. By default the deepest that the method supports on this length.""",
+    "boundary": """boundary : {"periodic", "reflection"}
+    Whether the series wraps around, or is followed by its mirror image.""",
+    "align": """align : bool
+    Shift each band so that coefficients line up with the events they describe.
+    Aligned coefficients depend on later values.""",
+    "dim": """dim : str or int, optional
+    Where time runs. By default the last axis of an array, the time dimension of a
+    DataArray, or down the rows of a DataFrame that has a time index.""",
+    "field_dim": """dim : str, int or pair, optional
+    Where time runs, or the two dimensions of a field. By default the last axis of an
+    array, the time dimension of a DataArray, or down the rows of a DataFrame that has
+    a time index.""",
+    "sampling_interval": """sampling_interval : float or timedelta, optional
+    The step between values. By default it is read from the time labels.""",
+    "alpha": """alpha : float
+    The level of tests. Intervals cover ``1 - alpha``.""",
+    "nan_policy": """nan_policy : {"omit", "raise"}
+    Use what the gaps leave, or refuse missing values. Nothing is filled in.""",
+    "log": """log : bool
+    Whether `transform` gives log variances. Zero is floored, so the log is finite.""",
+    "random_state": """random_state : int, Generator or RandomState, optional
+    Fixes the random draws, whatever the number of threads.""",
+    "workers": """n_jobs : int, optional
+    The number of threads, as in joblib.
+progress : bool
+    Whether to show a progress bar.""",
+}
+
+
+def shared_docs(documented: _Documented) -> _Documented:
+    """Replace each line ``$name`` of a docstring by the entry of that name."""
+    documented.__doc__ = re.sub(
+        r"^( *)\$(\w+)$",
+        lambda match: textwrap.indent(_ENTRIES[match[2]], match[1]),
+        documented.__doc__ or "",
+        flags=re.MULTILINE,
+    )
+    return documented

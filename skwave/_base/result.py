@@ -1,0 +1,227 @@
+"""The results base: an immutable view of a dataset."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from skwave._base import tables
+from skwave._base.checks import check_alpha, warn
+from skwave._base.labelling import FORMAT_VERSION
+from skwave._base.runner import unanalysed_message
+from skwave._base.values import is_lazy
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from statsmodels.iolib.summary import Summary
+
+_CLASSES: dict[str, type["Result"]] = {}
+
+
+class Result:
+    """What an estimator found. Each variable of `dataset` is also an attribute."""
+
+    _title: ClassVar[str]
+    _columns: ClassVar[Mapping[str, str]]  # variable: its heading in the summary
+    _dataset: xr.Dataset
+
+    def __init_subclass__(cls) -> None:
+        _CLASSES[cls.__name__] = cls
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        dataset = dataset.assign_attrs(result_type=type(self).__name__)
+        for variable in dataset.data_vars.variables.values():
+            if isinstance(variable.data, np.ndarray):
+                variable.data.flags.writeable = False
+        object.__setattr__(self, "_dataset", dataset)
+
+    def __reduce__(self) -> tuple[type, tuple[xr.Dataset]]:
+        return type(self), (self._dataset,)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A result cannot be changed; copy its dataset to set {name!r}.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"A result cannot be changed; copy its dataset to drop {name!r}.")
+
+    def __getattr__(self, name: str) -> xr.DataArray:
+        if name.startswith("_") or name not in self._dataset.variables:
+            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.")
+        return self._dataset[name].copy(deep=False)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *map(str, self._dataset.variables)]
+
+    def __repr__(self) -> str:
+        if is_lazy(self._dataset):
+            return f"<lazy {type(self).__name__} of {', '.join(map(str, self._dataset.data_vars))}>"
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self._dataset._repr_html_() if is_lazy(self._dataset) else self.summary().as_html()
+
+    @property
+    def dataset(self) -> xr.Dataset:
+        """All the variables, with the settings as attrs. Store it with ``to_netcdf``."""
+        return self._dataset.copy(deep=False)
+
+    def compute(self) -> Self:
+        """Return this result in memory. A lazy result reads its data once, here."""
+        if not is_lazy(self._dataset):
+            return self
+        result = type(self)(self._dataset.compute())
+        result._warn()
+        return result
+
+    def summary(self) -> "Summary":
+        """Return a statsmodels summary, to print or to export as HTML or LaTeX."""
+        from skwave._base.summary import build_summary
+
+        result = self.compute()
+        dataset = result._dataset
+        header, rows, condensed = result._table()
+        name = dataset.attrs.get("data_name")
+        return build_summary(
+            f"{self._title}: {name}" if name else self._title,
+            {**tables.describe_data(dataset), **result._facts()},
+            header,
+            rows,
+            [condensed, *result._notes(), dataset.attrs.get("notes", ""), *result._all_warnings()],
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the main variables as a table, with a row for each series and level."""
+        dims = set(self._dataset[next(iter(self._columns))].dims) | set(self._series_dims)
+        names = [name for name, v in self._dataset.data_vars.items() if set(v.dims) <= dims]
+        chosen = self._dataset[names].compute()
+        if not dims:
+            return pd.DataFrame({name: [chosen[name].values[()]] for name in names})
+        order = [*self._series_dims, *(dim for dim in chosen.dims if dim not in self._series_dims)]
+        return chosen.to_dataframe(order)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result on `ax`, or in a new figure, and return the axes."""
+        return self.compute()._plot(ax)
+
+    @property
+    def _attrs(self) -> Mapping[Any, Any]:
+        return self._dataset.attrs
+
+    @property
+    def _series_dims(self) -> tuple[str, ...]:
+        return tuple(map(str, self._analysed.dims))
+
+    @property
+    def _analysed(self) -> xr.Variable:
+        return self._dataset.variables.get("analysed", xr.Variable((), True))
+
+    def _plot(self, ax: "Axes | None") -> "Axes":
+        raise NotImplementedError
+
+    def _table(self) -> tables.Table:
+        """Return the summary's headings, its rows, and a note if they are condensed."""
+        return tables.tabulate(self._dataset, self._columns, self._series_dims)
+
+    def _facts(self) -> dict[str, Any]:
+        """Return the settings to show above the table."""
+        return {}
+
+    def _notes(self) -> list[str]:
+        """Return what a reader should know, to show below the table."""
+        return []
+
+    def _warnings(self) -> list[str]:
+        """Return what is warned of at `fit`, and repeated in the summary."""
+        return []
+
+    def _all_warnings(self) -> list[str]:
+        analysed = self._analysed.values
+        return [unanalysed_message(analysed)] * (not analysed.all()) + self._warnings()
+
+    def _warn(self) -> None:
+        if not is_lazy(self._analysed.data):
+            messages = self._all_warnings()
+            if messages:
+                warn(" ".join(messages))
+
+    def _among(self, flags: xr.DataArray) -> str:
+        """Say for how many series any of `flags` holds: nothing if there is one series."""
+        count = int(flags.any([dim for dim in flags.dims if dim not in self._series_dims]).sum())
+        return f" in {count:,} of {self._analysed.size:,} series" if self._series_dims else ""
+
+
+class IntervalResult(Result):
+    """A result with confidence intervals."""
+
+    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
+        """Return an array function of `alpha` that gives both bounds, and its variables."""
+        raise NotImplementedError
+
+    def conf_int(self, alpha: float | None = None) -> xr.Dataset:
+        """Return intervals that cover ``1 - alpha``.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            By default, the estimator's.
+
+        Returns
+        -------
+        xarray.Dataset
+            With the variables ``lower`` and ``upper``.
+        """
+        alpha = check_alpha(self._attrs["alpha"] if alpha is None else alpha)
+        function, names = self._interval()
+        inputs = [self._dataset[name] for name in names]
+        bounds = xr.apply_ufunc(
+            function,
+            *inputs,
+            kwargs={"alpha": alpha},
+            input_core_dims=[
+                [d for d in array.dims if d not in inputs[0].dims] for array in inputs
+            ],
+            output_core_dims=[[], []],
+            dask="parallelized",
+            output_dtypes=[float, float],
+        )
+        dataset = xr.Dataset(
+            dict(zip(("lower", "upper"), bounds, strict=True)), attrs={"alpha": alpha}
+        )
+        for name in dataset:
+            dataset[name].attrs = dict(self._dataset["lower"].attrs, long_name=f"{name} bound")
+        return dataset
+
+
+def open_result(source: str | os.PathLike[str] | xr.Dataset) -> Any:
+    """Rebuild a result from its dataset, or from a netCDF file of it.
+
+    Parameters
+    ----------
+    source : path or xarray.Dataset
+        What ``result.dataset.to_netcdf`` wrote, in this or an earlier release.
+
+    Returns
+    -------
+    result
+        With its summary, plot and intervals.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> dataset = sw.WaveletVariance("haar").fit(sw.datasets.load_nile()).result_.dataset
+    >>> round(float(sw.open_result(dataset).variance.sel(level=1)), 2)
+    1672.89
+    """
+    dataset = source.copy(deep=True) if isinstance(source, xr.Dataset) else xr.load_dataset(source)
+    kind, version = dataset.attrs.get("result_type"), dataset.attrs.get("format_version", 0)
+    if version > FORMAT_VERSION:
+        raise ValueError(f"source has format version {version}, which is newer. Upgrade skwave.")
+    if kind not in _CLASSES:
+        raise ValueError(
+            f"source is no skwave result: its result_type is {kind!r}. Store result.dataset "
+            "whole, with its attrs."
+        )
+    return _CLASSES[kind](dataset)

@@ -1,0 +1,253 @@
+"""The labels, step and unit of the axis along which a series runs."""
+
+import datetime
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from skwave._base import grid
+from skwave._base.checks import check_real
+from skwave._kernels.jit import Array
+
+TIME_NAMES = frozenset({"time", "t", "date", "datetime", "timestamp", "year", "years", "yr"})
+_UNIT_NAMES = frozenset({"year", "month", "week", "day", "hour", "minute", "second"})
+_ISO_DATE = re.compile(r"\s*\d{4}[-/]\d{1,2}([-/]\d{1,2}([ T].*)?)?\s*")
+_OTHER_DATE = re.compile(r"\s*\d{1,2}[-/.]\w{1,3}[-/.]\d{2,4}\b.*")
+_SPARSEST = 100  # grid points for each label
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """A regular axis. Unlabelled axes count from `first` in steps of `step`."""
+
+    name: str
+    size: int
+    step: float = 1.0
+    unit: str = ""
+    given_labels: Array | None = None
+    first: int = 0
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> Array:
+        """One label for each position."""
+        if self.given_labels is not None:
+            return self.given_labels
+        counts = np.arange(self.first, self.first + self.size)
+        return counts if self.step == 1 else counts * self.step
+
+    def coordinate(self) -> xr.Variable:
+        """Return the labels as a coordinate."""
+        return xr.Variable(self.name, self.labels, dict(self.attrs))
+
+    def cut(self, start: int, stop: int) -> "TimeAxis":
+        """Return a stretch of this axis."""
+        labels = None if self.given_labels is None else self.given_labels[start:stop]
+        return replace(self, size=stop - start, given_labels=labels, first=self.first + start)
+
+    def describe(self, position: int) -> str:
+        """Name a position for a message."""
+        if self.given_labels is None:
+            return f"position {self.first + position}"
+        return f"{self.name} {format_label(self.given_labels[position])}"
+
+    def labels_at(self, positions: Array, nullable: bool = True) -> Array:
+        """Return the labels at positions, with a missing label where a position is NaN.
+
+        cftime dates cannot be missing, so they become decimal years if any may be.
+        """
+        missing, labels = np.isnan(positions), self.labels
+        if labels.dtype == object and (nullable or missing.any()):
+            labels = xr.DataArray(labels).dt.decimal_year.values
+        labels = np.asarray(labels[np.where(missing, 0, positions).astype(int)])
+        if labels.dtype == object:
+            return labels
+        if labels.dtype.kind in "mM":
+            return np.where(missing, np.array("NaT", labels.dtype), labels)
+        if labels.dtype.kind == "U":
+            return np.where(missing, "", labels)
+        return np.where(missing, np.nan, labels.astype(float))
+
+
+def format_label(label: Any) -> str:
+    """Write a time label briefly."""
+    if isinstance(label, np.datetime64) and not np.isnat(label):
+        text = np.datetime_as_string(label, unit="us").replace("T", " ")
+        return text.rstrip("0").rstrip(".").removesuffix(" 00:00:00")
+    if isinstance(label, np.timedelta64):
+        label = pd.Timedelta(label)
+    if isinstance(label, float | np.floating):
+        return f"{label:.10g}"
+    return str(label).removesuffix(" 00:00:00")
+
+
+def holds_dates(labels: pd.Index) -> bool:
+    """Tell whether labels are dates or durations, in any type or as text."""
+    if labels.dtype.kind in "mM" or isinstance(labels, pd.PeriodIndex):
+        return True
+    first = labels[0] if len(labels) else None
+    if isinstance(first, str):
+        return bool(_ISO_DATE.fullmatch(first) or _OTHER_DATE.fullmatch(first))
+    return isinstance(first, datetime.date | pd.Period) or hasattr(first, "calendar")
+
+
+def _normalise(labels: pd.Index, name: str) -> pd.Index:
+    """Give labels one of few types: dates, durations, cftime dates, numbers or text."""
+    if isinstance(labels, pd.MultiIndex):
+        raise ValueError(
+            f"The time labels of X have several levels, {list(labels.names)}. Unstack the "
+            "levels that name series, or combine the levels into one date."
+        )
+    if labels.hasnans:
+        raise ValueError(
+            f"The {name} label at position {labels.isna().argmax()} of X is missing. Drop that row."
+        )
+    first = labels[0]
+    if isinstance(first, pd.Period):
+        return pd.PeriodIndex(labels).to_timestamp()
+    if hasattr(first, "calendar"):
+        return xr.CFTimeIndex(labels.to_numpy())
+    if isinstance(first, datetime.timedelta):
+        return pd.TimedeltaIndex(labels)
+    if isinstance(first, str) and _OTHER_DATE.fullmatch(first):
+        raise ValueError(
+            f"The {name} labels of X are text such as {first!r}, where day and month are "
+            "ambiguous. Convert them with pandas.to_datetime(..., format=...)."
+        )
+    if holds_dates(labels):
+        try:
+            return pd.DatetimeIndex(labels)
+        except (ValueError, TypeError) as error:
+            raise ValueError(
+                f"The {name} labels of X are not all dates of one time zone ({error}). Convert "
+                "them with pandas.to_datetime."
+            ) from None
+    try:
+        return pd.Index(pd.to_numeric(labels.to_numpy()))
+    except (ValueError, TypeError):
+        return labels.astype(str)
+
+
+def _find_grid(labels: pd.Index) -> tuple[pd.Index, grid.Grid, tuple[str, ...]]:
+    """Return labels that netCDF can store, their grid, and what a summary should say."""
+    if isinstance(labels, pd.TimedeltaIndex):
+        return labels, grid.elapsed_grid(labels), ()
+    if labels.dtype.kind in "iuf":
+        return labels, grid.numeric_grid(labels.to_numpy()), ()
+    if getattr(labels, "tz", None) is None:
+        return labels, grid.calendar_grid(labels), ()
+    # Daily stamps are regular on the local clock, hourly ones in UTC.
+    readings = [(labels.tz_localize(None), str(labels.tz)), (labels.tz_convert(None), "UTC")]
+    if (labels[1:] - labels[:-1]).median() < pd.Timedelta(hours=1.5):
+        readings.pop(0)
+    for clock, zone in readings:
+        try:
+            return clock, grid.calendar_grid(clock), (f"Times are in {zone}.",)
+        except grid.UnevenError:
+            if zone == "UTC":
+                raise
+    raise AssertionError("the last reading is in UTC")
+
+
+def _fill_labels(labels: Array, found: grid.Grid) -> Array:
+    """Give the absent grid points labels between those of their neighbours."""
+    wanted = np.arange(found.positions[-1] + 1)
+    before = np.searchsorted(found.positions, wanted, side="right") - 1
+    filled, offset = labels[before], wanted - found.positions[before]
+    absent, left = offset > 0, before[offset > 0]
+    span, count = labels[left + 1] - labels[left], np.diff(found.positions)[left]
+    if labels.dtype.kind == "M" and found.unit in ("month", "year"):
+        months = round(found.step * (12 if found.unit == "year" else 1))
+        dates = zip(pd.DatetimeIndex(labels[left]), offset[absent].tolist(), strict=True)
+        filled[absent] = [(day + pd.DateOffset(months=months * k)).asm8 for day, k in dates]
+    else:
+        one_step = span // count if labels.dtype.kind in "iu" else span / count
+        filled[absent] = labels[left] + one_step * offset[absent]
+    return filled
+
+
+def _given_step(sampling_interval: Any) -> tuple[float, str]:
+    if isinstance(sampling_interval, datetime.timedelta | np.timedelta64):
+        seconds = pd.Timedelta(sampling_interval).total_seconds()
+        return grid.in_time_units(check_real("sampling_interval", seconds, above=0))
+    return check_real("sampling_interval", sampling_interval, above=0), ""
+
+
+def read_axis(
+    name: str,
+    size: int,
+    labels: pd.Index | None,
+    attrs: Mapping[str, Any],
+    sampling_interval: Any,
+    is_time: bool,
+) -> tuple[TimeAxis, Array | None]:
+    """Put labels in order on a regular grid.
+
+    Returns the axis and, unless the values stay as they are, the position in the input of each
+    grid point, with -1 for an absent one. The axes of a field keep their direction.
+    """
+    axis, source = TimeAxis(name, size), None
+    if labels is not None and not labels.equals(pd.RangeIndex(size)):
+        axis, source = _read_labels(name, _normalise(labels, name), sampling_interval, is_time)
+    if not axis.unit:
+        named = name.lower().removesuffix("s")
+        unit = str(attrs.get("units", named if named in _UNIT_NAMES else ""))
+        axis = replace(axis, unit=unit.split(" since ")[0])
+    if sampling_interval is not None:
+        step, unit = _given_step(sampling_interval)
+        axis = replace(axis, step=step, unit=unit or (axis.unit if step == axis.step else ""))
+    kept = {key: attrs[key] for key in ("units", "long_name", "standard_name") if key in attrs}
+    return replace(axis, attrs=kept), source
+
+
+def _read_labels(
+    name: str, labels: pd.Index, sampling_interval: Any, is_time: bool
+) -> tuple[TimeAxis, Array | None]:
+    if labels.has_duplicates:
+        twice = labels.to_numpy()[labels.duplicated()][0]
+        raise ValueError(
+            f"X has {name} {format_label(twice)} more than once. Drop or average the duplicates, "
+            "or put different series in different columns."
+        )
+    if isinstance(labels[0], str):
+        return TimeAxis(name, len(labels), given_labels=labels.to_numpy(dtype=str)), None
+    if len(labels) == 1:
+        return TimeAxis(name, 1, given_labels=labels.to_numpy()), None
+    order = None
+    flipped = not is_time and labels.is_monotonic_decreasing
+    if not labels.is_monotonic_increasing:
+        order = labels.argsort()
+        if not is_time and not flipped:
+            raise ValueError(f"The {name} labels of X are out of order. Use X.sortby({name!r}).")
+        labels = labels[order]
+    try:
+        labels, found, notes = _find_grid(labels)
+        if found.positions[-1] > _SPARSEST * len(labels):
+            raise grid.UnevenError(int(np.diff(found.positions).argmax()))
+    except grid.UnevenError as error:
+        if getattr(labels, "tz", None) is not None:
+            labels = labels.tz_localize(None)
+        if sampling_interval is None:
+            start, end = map(format_label, labels.to_numpy()[error.index : error.index + 2])
+            raise ValueError(
+                f"X is unevenly spaced: the step from {name} {start} to {end} does not fit the "
+                "regular grid of the others. Resample X to a regular grid, or give "
+                "sampling_interval to take its values as consecutive."
+            ) from None
+        found = grid.Grid(np.arange(len(labels)), 1.0)
+        notes = (f"The {name} labels are uneven; the values count as consecutive.",)
+    if found.trading_days:
+        notes += ("Trading days count as consecutive, across weekends and holidays.",)
+    size, filled, source = int(found.positions[-1]) + 1, labels.to_numpy(), order
+    if size > len(labels):
+        filled, source = _fill_labels(filled, found), np.full(size, -1)
+        source[found.positions] = np.arange(len(labels)) if order is None else order
+    if flipped and source is not None:
+        filled, source = filled[::-1], source[::-1]
+    return TimeAxis(name, size, found.step, found.unit, filled, notes=notes), source

@@ -1,0 +1,1 @@
+"""Long-memory estimation and the trend test."""

@@ -1,0 +1,1 @@
+"""Wavelet variance, covariance and spectrum."""
