@@ -20,6 +20,13 @@ from skwave.transforms import (
     mra,
     tile_map,
 )
+from skwave.variance import (
+    MWaveletVariance,
+    RollingWaveletVariance,
+    WaveletCovariance,
+    WaveletPacketSpectrum,
+    WaveletVariance,
+)
 
 __all__ = [
     "ARFIMAProcess",
@@ -28,9 +35,14 @@ __all__ = [
     "FGNProcess",
     "MODWTTransformer",
     "MRATransformer",
+    "MWaveletVariance",
     "PowerLawProcess",
+    "RollingWaveletVariance",
     "SpectralProcess",
+    "WaveletCovariance",
+    "WaveletPacketSpectrum",
     "WaveletPacketTransformer",
+    "WaveletVariance",
     "__version__",
     "cut_tiles",
     "datasets",

@@ -14,13 +14,14 @@ class Output:
     """One output for each series.
 
     A "time" output is a position in the series, which the result turns into a label. `power`
-    is the power of the data's units.
+    is the power of the data's units, and `time_power` (-1, 0 or 1) that of the unit of time.
     """
 
     long_name: str
     dims: tuple[str, ...] = ()
     power: int = 0
     kind: Literal["float", "count", "flag", "time"] = "float"
+    time_power: int = 0
 
 
 @dataclass(frozen=True)

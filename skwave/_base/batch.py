@@ -92,14 +92,17 @@ class Batch:
         }
         return replace(self, dims=tuple(map(free, self.dims)), coords=coords)
 
-    def units_attr(self, power: int) -> dict[str, str]:
-        """Return the attribute that gives the data's units to a power."""
+    def units_attr(self, power: int, time_power: int = 0) -> dict[str, str]:
+        """Return the attribute that gives the data's units to a power, times or per time."""
         if not self.units or not power:
             return {}
-        if power == 1 or self.units == "1":
-            return {"units": self.units}
+        units = self.units
+        if power != 1 and units != "1":
+            units = f"{units}^{power}" if units.isalpha() else f"({units})^{power}"
         return {
-            "units": f"{self.units}^{power}" if self.units.isalpha() else f"({self.units})^{power}"
+            "units": units
+            + {-1: "/", 0: "", 1: " "}[time_power]
+            + (self.axis.unit or "step") * abs(time_power)
         }
 
 
@@ -110,8 +113,14 @@ def read(
     *,
     supervised: bool = False,
     fields: bool = False,
+    chunk: bool = False,
+    after: TimeAxis | None = None,
 ) -> Batch:
-    """Read and check X. `fields` tells whether the caller can handle a pair of dimensions."""
+    """Read and check X.
+
+    `fields` tells whether the caller can handle a pair of dimensions. A `chunk` of a stream may
+    be all missing, and continues the axis `after`.
+    """
     if isinstance(dim, tuple | list) and not fields:
         raise ValueError(f"dim={dim!r} names a field, but this method takes series. Name one dim.")
     raw = unpack(X, dim, supervised)
@@ -121,7 +130,7 @@ def read(
             "required. Check the selection that made it."
         )
     has_missing = is_lazy(raw.values) or screen(raw.values)
-    if has_missing and not is_lazy(raw.values) and np.isnan(raw.values).all():
+    if has_missing and not chunk and not is_lazy(raw.values) and np.isnan(raw.values).all():
         raise ValueError("Every value of X is missing (NaN). Check the selection that made it.")
     names = tuple(raw.dims[axis] for axis in raw.core)
     steps = sampling_interval
@@ -130,9 +139,8 @@ def read(
     values, axes = raw.values, []
     for axis, name, step in zip(raw.core, names, steps, strict=True):
         attrs = raw.coords[name].attrs if name in raw.coords else {}
-        found, source = read_axis(
-            name, values.shape[axis], raw.labels.get(name), attrs, step, is_time=len(names) == 1
-        )
+        size, labels = values.shape[axis], raw.labels.get(name)
+        found, source = read_axis(name, size, labels, attrs, step, len(names) == 1, after)
         axes.append(found)
         if source is not None:
             values = values[(slice(None),) * axis + (source,)]

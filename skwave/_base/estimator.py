@@ -55,10 +55,10 @@ class SeriesEstimator(BaseEstimator):
             "progress": getattr(self, "progress", False),
         }
 
-    def _read(self, X: Any, dim: Any, supervised: bool = False) -> Batch:
+    def _read(self, X: Any, dim: Any, supervised: bool = False, **options: Any) -> Batch:
         step = getattr(self, "sampling_interval", None)
         policy = check_option("nan_policy", getattr(self, "nan_policy", "omit"), ("omit", "raise"))
-        batch = read(X, dim, step, supervised=supervised, fields=self._takes_fields)
+        batch = read(X, dim, step, supervised=supervised, fields=self._takes_fields, **options)
         if policy == "raise" and batch.has_missing and not is_lazy(batch.values):
             rows = batch.values.reshape(-1, *(axis.size for axis in batch.axes))
             refuse_gaps(rows, batch.axes, "raise", self._method)
@@ -127,7 +127,10 @@ class Analyser(SeriesEstimator):
         settings = {**self.get_params(deep=False), **analysis.settings}
         for incidental in ("n_jobs", "progress"):
             settings.pop(incidental, None)
-        outputs = {**analysis.outputs, **COUNTS}
+        outputs = {
+            **analysis.outputs,
+            **{k: v for k, v in COUNTS.items() if k not in analysis.outputs},
+        }
         dataset = label_outputs(arrays, outputs, analysis.coords, batch, settings)
         self.result_: Any = self._result_class(dataset)
         self.result_._warn()

@@ -37,7 +37,10 @@ def label_outputs(
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
     """Label `arrays`, each of which has the batch's shape in front."""
-    batch = batch.avoiding({*outputs, *coords, *(d for out in outputs.values() for d in out.dims)})
+    own = {*outputs, *coords, *(dim for output in outputs.values() for dim in output.dims)}
+    # An estimator that relates series to each other has made their dimension its own.
+    related = {str(dim) for coord in batch.coords.values() for dim in coord.dims} - set(batch.dims)
+    batch = batch.avoiding(own - related)
     variables = {}
     for name, output in outputs.items():
         values, attrs = arrays[name], {"long_name": output.long_name}
@@ -46,7 +49,7 @@ def label_outputs(
             values = values.map_blocks(batch.axis.labels_at, meta=np.zeros(0, dtype))
         elif output.kind == "time":
             values = batch.axis.labels_at(values, nullable=bool(batch.dims))
-        attrs |= batch.units_attr(output.power)
+        attrs |= batch.units_attr(output.power, output.time_power)
         variables[name] = xr.Variable(batch.dims + output.dims, values, attrs)
     described = {
         **settings,

@@ -78,13 +78,11 @@ class _Job:
         n, size = flat.shape
         observed, start, stop = np.full(n, size), np.zeros(n, int), np.full(n, size)
         if has_missing:
-            seen = ~np.isnan(flat)
-            observed = seen.sum(axis=1)
-            if x.ndim == 2:
-                start, stop = seen.argmax(axis=1), size - seen[:, ::-1].argmax(axis=1)
+            observed, *ends = _extent(flat)
+            start, stop = ends if x.ndim == 2 else (start, stop)  # a field keeps its edges
         usable = observed >= self.analysis.min_length
         if self.analysis.needs_variation:
-            usable &= _varies(flat)
+            usable &= varies(flat)
         counts = {
             "n_observations": observed,
             "n_missing": stop - start - observed,
@@ -137,11 +135,28 @@ class _Job:
         )
 
 
-def _varies(rows: Array) -> Array:
-    varies = np.abs(rows[:, 0] - rows[:, -1]) > 0
-    unsure = rows[~varies]
-    varies[~varies] = np.fmax.reduce(unsure, axis=1) > np.fmin.reduce(unsure, axis=1)
-    return varies
+def _extent(rows: Array) -> tuple[Array, Array, Array]:
+    """Return how many values each row has, where they start and where they stop."""
+    seen = ~np.isnan(rows)
+    return seen.sum(axis=1), seen.argmax(axis=1), rows.shape[1] - seen[:, ::-1].argmax(axis=1)
+
+
+def varies(rows: Array) -> Array:
+    """Tell which rows have two different values."""
+    differ = np.abs(rows[:, 0] - rows[:, -1]) > 0
+    unsure = rows[~differ]
+    differ[~differ] = np.fmax.reduce(unsure, axis=1) > np.fmin.reduce(unsure, axis=1)
+    return differ
+
+
+def count_values(rows: Array) -> dict[str, Array]:
+    """Return `COUNTS` for an estimator that takes all its series at once."""
+    observed, start, stop = _extent(rows)
+    return {
+        "n_observations": observed,
+        "n_missing": stop - start - observed,
+        "analysed": varies(rows),
+    }
 
 
 def run(

@@ -18,6 +18,7 @@ TIME_NAMES = frozenset({"time", "t", "date", "datetime", "timestamp", "year", "y
 _UNIT_NAMES = frozenset({"year", "month", "week", "day", "hour", "minute", "second"})
 _ISO_DATE = re.compile(r"\s*\d{4}[-/]\d{1,2}([-/]\d{1,2}([ T].*)?)?\s*")
 _OTHER_DATE = re.compile(r"\s*\d{1,2}[-/.]\w{1,3}[-/.]\d{2,4}\b.*")
+_REMEMBERED = 32
 _SPARSEST = 100  # grid points for each label
 
 
@@ -33,6 +34,7 @@ class TimeAxis:
     first: int = 0
     attrs: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    latest: pd.Index | None = None  # the last labels as given, which a later chunk must continue
 
     @property
     def labels(self) -> Array:
@@ -186,6 +188,7 @@ def read_axis(
     attrs: Mapping[str, Any],
     sampling_interval: Any,
     is_time: bool,
+    after: TimeAxis | None = None,
 ) -> tuple[TimeAxis, Array | None]:
     """Put labels in order on a regular grid.
 
@@ -194,7 +197,13 @@ def read_axis(
     """
     axis, source = TimeAxis(name, size), None
     if labels is not None and not labels.equals(pd.RangeIndex(size)):
-        axis, source = _read_labels(name, _normalise(labels, name), sampling_interval, is_time)
+        labels = _normalise(labels, name)
+        if after is None or after.latest is None:
+            axis, source = _read_labels(name, labels, sampling_interval, is_time)
+        else:
+            axis, source = _continue(name, after.latest, labels, sampling_interval)
+    elif labels is not None:
+        axis = replace(axis, latest=labels[-_REMEMBERED:])
     if not axis.unit:
         named = name.lower().removesuffix("s")
         unit = str(attrs.get("units", named if named in _UNIT_NAMES else ""))
@@ -204,6 +213,21 @@ def read_axis(
         axis = replace(axis, step=step, unit=unit or (axis.unit if step == axis.step else ""))
     kept = {key: attrs[key] for key in ("units", "long_name", "standard_name") if key in attrs}
     return replace(axis, attrs=kept), source
+
+
+def _continue(
+    name: str, earlier: pd.Index, labels: pd.Index, sampling_interval: Any
+) -> tuple[TimeAxis, Array | None]:
+    """Read a chunk's labels on the grid of the earlier ones. Rows between the two are gaps."""
+    if not isinstance(labels[0], str) and labels.min() <= earlier[-1]:
+        raise ValueError(
+            f"This chunk starts at {name} {labels.min()}, but the last one ended at "
+            f"{earlier[-1]}. Pass chunks in order, without overlap."
+        )
+    axis, source = _read_labels(name, earlier.append(labels), sampling_interval, True)
+    source = np.arange(axis.size) if source is None else source
+    start = int(np.flatnonzero(source == len(earlier) - 1)[0]) + 1
+    return axis.cut(start, axis.size), np.maximum(source[start:] - len(earlier), -1)
 
 
 def _read_labels(
@@ -218,7 +242,7 @@ def _read_labels(
     if isinstance(labels[0], str):
         return TimeAxis(name, len(labels), given_labels=labels.to_numpy(dtype=str)), None
     if len(labels) == 1:
-        return TimeAxis(name, 1, given_labels=labels.to_numpy()), None
+        return TimeAxis(name, 1, given_labels=labels.to_numpy(), latest=labels), None
     order = None
     flipped = not is_time and labels.is_monotonic_decreasing
     if not labels.is_monotonic_increasing:
@@ -226,6 +250,7 @@ def _read_labels(
         if not is_time and not flipped:
             raise ValueError(f"The {name} labels of X are out of order. Use X.sortby({name!r}).")
         labels = labels[order]
+    latest = labels[-_REMEMBERED:]
     try:
         labels, found, notes = _find_grid(labels)
         if found.positions[-1] > _SPARSEST * len(labels):
@@ -250,4 +275,4 @@ def _read_labels(
         source[found.positions] = np.arange(len(labels)) if order is None else order
     if flipped and source is not None:
         filled, source = filled[::-1], source[::-1]
-    return TimeAxis(name, size, found.step, found.unit, filled, notes=notes), source
+    return TimeAxis(name, size, found.step, found.unit, filled, notes=notes, latest=latest), source

@@ -28,15 +28,17 @@ def each_series(
         yield plain(", ".join(names)) if names else None, part
 
 
-def draw_spread(ax: "Axes", x: Any, values: xr.DataArray, dims: Sequence[str]) -> None:
+def draw_spread(
+    ax: "Axes", x: Any, values: xr.DataArray, dims: Sequence[str], what: str = "series"
+) -> None:
     """Draw the median over many series, and the band that holds 80% of them."""
     rows = values.transpose(*dims, ...).values.reshape(-1, np.size(x))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a level where every series is NaN
         low, middle, high = np.nanquantile(rows, [0.1, 0.5, 0.9], axis=0)
-    ax.fill_between(x, low, high, color=COLOURS[0], alpha=0.25, lw=0, label="10% to 90% of series")
+    ax.fill_between(x, low, high, color=COLOURS[0], alpha=0.25, lw=0, label=f"10% to 90% of {what}")
     marker = "o" if np.size(x) < 30 else None
-    ax.plot(x, middle, marker=marker, color=COLOURS[0], label=f"median of {len(rows):,} series")
+    ax.plot(x, middle, marker=marker, color=COLOURS[0], label=f"median of {len(rows):,} {what}")
 
 
 def draw_intervals(

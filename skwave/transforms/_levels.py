@@ -21,8 +21,12 @@ def choose_depth(
     needed: Callable[[int], int],
     wavelet: WaveletFilter,
     shallowest: int = 1,
+    preferred: Callable[[int], int] | None = None,
 ) -> int:
-    """Check `n_levels`, or pick the deepest level for which n values are what is `needed`."""
+    """Check `n_levels` against the length `needed` at each level, or pick the deepest.
+
+    If given, `preferred` is the larger length that a level needs to be picked by default.
+    """
     depth = shallowest if n_levels is None else check_count("n_levels", n_levels, shallowest)
     deepest = shallowest - 1
     while deepest < _DEEPEST and needed(deepest + 1) <= n:
@@ -32,7 +36,9 @@ def choose_depth(
         remedies.append("a shorter wavelet such as 'haar'")
     purpose = f"n_levels={depth} with wavelet={wavelet.name!r}"
     check_length(n, needed(min(depth, _DEEPEST)), purpose, " or ".join(remedies))
-    return deepest if n_levels is None else depth
+    while n_levels is None and depth < deepest and (preferred or needed)(depth + 1) <= n:
+        depth += 1
+    return depth
 
 
 def per_axis(n_levels: Any, n_axes: int) -> tuple[Any, ...]:

@@ -1,0 +1,151 @@
+"""The mean-type wavelet variance and its degrees of freedom (Percival 1995)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from skwave._kernels.dof import adaptive_dof
+from skwave._kernels.jit import Array
+from skwave.transforms._nonboundary import field_energy, modwt_energy
+from skwave.variance import _gappy
+from skwave.variance._intervals import chi2_bounds, normal_bounds
+from skwave.variance._levels import Level, Levels
+from skwave.variance._long_run import cosine_variance, most_dof, multitaper_variance
+
+INTERVALS = ("auto", "eta1", "eta3", "gaussian", "multitaper")
+Estimate = dict[str, Array]
+_BLANKS = {"variance": np.nan, "n_coefficients": 0, "dof": np.nan, "error_dof": np.inf}
+
+
+def by_row(values: Array, like: Array) -> Array:
+    """Shape one value for each row so that it broadcasts against `like`."""
+    return values.reshape(-1, *[1] * (like.ndim - 1))
+
+
+def mean_square(w: Array) -> tuple[Array, Array]:
+    """Return each row's mean square over the coefficients that are not NaN, and their count."""
+    flat = w.reshape(len(w), -1)
+    total, count = np.einsum("ij,ij->i", flat, flat), np.full(len(w), flat.shape[1])
+    gappy = np.isnan(total)
+    if gappy.any():
+        total[gappy] = np.nansum(flat[gappy] ** 2, axis=1)
+        count[gappy] -= np.isnan(flat[gappy]).sum(axis=1)
+    return total / np.where(count, count, np.nan), count
+
+
+def _unit_variance(w: Array, variance: Array) -> Array:
+    return w / by_row(np.sqrt(np.where(variance > 0, variance, np.inf)), w)
+
+
+def _eta1(w: Array, variance: Array, count: Array) -> Array:
+    """Return M nu^4 / A, with A estimated as half the sum of all squared autocovariances."""
+    sizes = [fft.next_fast_len(2 * n - 1, real=True) for n in w.shape[1:]]
+    axes = tuple(range(1, w.ndim))
+    power = np.abs(fft.rfftn(np.nan_to_num(_unit_variance(w, variance)), sizes, axes)) ** 2
+    acvs = fft.irfftn(power, sizes, axes) / by_row(np.maximum(count, 1), w)
+    return count / np.maximum((acvs**2).sum(axis=axes) / 2, 0.5)
+
+
+def relative_squares(w: Array, variance: Array) -> Array:
+    """Return w^2 / variance - 1, with zero at gaps."""
+    terms = _unit_variance(w, variance)
+    terms *= terms
+    terms -= 1
+    terms[np.isnan(terms)] = 0
+    return terms
+
+
+def dof_from_error(relative_variance: Array, most: Array | float) -> Array:
+    """Return the degrees of freedom of a chi-square with this squared relative error."""
+    return np.maximum(2 / np.maximum(relative_variance, 2 / np.maximum(most, 1)), 1)
+
+
+def mean_type(w: Array, spans: Sequence[int], interval: str) -> Estimate:
+    """Return the mean square of each row of w, with its count and degrees of freedom."""
+    if interval == "auto" and w.ndim == 2:
+        out = np.empty((len(w), 3))
+        adaptive_dof(w, max(spans[0] // 4, 1), out)
+        found = dict(zip(("variance", "dof", "error_dof"), out.T, strict=True))
+        found["n_coefficients"] = np.full(len(w), w.shape[1])
+        gappy = np.isnan(found["variance"])
+        if gappy.any():
+            for name, values in mean_type(w[gappy], spans, "cosine").items():
+                found[name][gappy] = values
+        return found
+    variance, count = mean_square(w)
+    error_dof = np.inf
+    if interval == "eta3":
+        dof = np.maximum(count / math.prod(spans), 1)
+    elif interval in ("eta1", "gaussian"):
+        dof = _eta1(w, variance, count)
+    else:
+        terms = relative_squares(w, variance)
+        if interval == "multitaper":
+            spread, n_tapers = multitaper_variance(terms)
+            spread, error_dof = spread * n_tapers / max(n_tapers - 1, 1), n_tapers - 1 or np.inf
+        else:
+            spread, error_dof = cosine_variance(terms, spans)
+        most = np.minimum(most_dof(w.shape[1:], spans), count)
+        dof = dof_from_error(spread / np.maximum(count, 1) ** 2, most)
+    return {
+        "variance": variance,
+        "n_coefficients": count,
+        "dof": np.where(count, dof, np.nan),
+        "error_dof": np.full(len(w), float(error_dof)),
+    }
+
+
+def bounds(
+    variance: Array, dof: Array, error_dof: Array, alpha: float, interval: str
+) -> tuple[Array, Array]:
+    """Return the lower and upper bounds of the kind `interval`."""
+    return (normal_bounds if interval == "gaussian" else chi2_bounds)(
+        variance, dof, error_dof, alpha
+    )
+
+
+def _estimate(x: Array, levels: Levels, interval: str) -> Estimate:
+    def one_level(level: Level, w: Array) -> Estimate:
+        spans = levels.spans(level)
+        if levels.boundary == "reflection":  # the mirror image adds no information
+            own = np.ascontiguousarray(w[:, : w.shape[1] // 2])
+            return {**mean_type(own, spans, interval), "variance": mean_square(w)[0]}
+        found = mean_type(w, spans, interval)
+        if x.ndim == 2 and not levels.decimated and not levels.boundary:
+            for row in _gappy.rows_for_pairs(x, found["n_coefficients"], w.shape[1]):
+                variance, error, error_dof = _gappy.from_pairs(x[row], levels.wavelet, level[0])
+                if variance >= 0:
+                    dof = dof_from_error(np.asarray(error), most_dof(w.shape[1:], spans))
+                    for name, value in zip(
+                        _BLANKS, (variance, w.shape[1], dof, error_dof), strict=True
+                    ):
+                        found[name][row] = value
+        return found
+
+    return levels.collect(x, one_level, _BLANKS)
+
+
+def wavelet_variance(x: Array, levels: Levels, interval: str, alpha: float) -> Estimate:
+    """Return the variances of each series or field, with their intervals."""
+    found = _estimate(x, levels, interval)
+    limits = bounds(found["variance"], found["dof"], found["error_dof"], alpha, interval)
+    return {**found, "lower": limits[0], "upper": limits[1]}
+
+
+def variances_only(x: Array, levels: Levels) -> Array:
+    """Return the variances alone. Without gaps, no coefficient is stored."""
+    if levels.decimated or levels.boundary:
+        return _estimate(x, levels, "eta3")["variance"]
+    if x.ndim == 2:
+        energy = modwt_energy(x, levels.wavelet, levels.depths[0])
+    else:
+        energy = field_energy(x, levels.wavelet, (levels.depths[0], levels.depths[1]))
+        energy = energy.diagonal(axis1=1, axis2=2) if levels.diagonal else energy
+    counts = levels.counts(x.shape[1:])
+    variances = energy / np.where(counts, counts, np.nan)
+    gappy = np.isnan(energy.reshape(len(x), -1)[:, 0])
+    if gappy.any():
+        variances[gappy] = _estimate(x[gappy], levels, "eta3")["variance"]
+    return variances

@@ -1,0 +1,202 @@
+"""The results of the classical and the robust wavelet variance."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from skwave._base.result import IntervalResult
+from skwave._base.tables import Table, tabulate
+from skwave.plotting._axes import finish, get_axes, label, plain, scale_axis
+from skwave.plotting._charts import draw_by_scale, draw_intervals, log_y
+from skwave.variance._classical import bounds
+from skwave.variance._intervals import log_bounds
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class WaveletVarianceResult(IntervalResult):
+    """Wavelet variances by level, or by pair of levels for a field.
+
+    Attributes
+    ----------
+    variance, lower, upper : DataArray
+        The estimates and their confidence bounds.
+    n_coefficients : DataArray
+        How many coefficients each estimate averages.
+    dof, error_dof : DataArray
+        The equivalent degrees of freedom, and those with which they were estimated.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> result = sw.WaveletVariance("haar", n_levels=2).fit(sw.datasets.load_nile()).result_
+    >>> result.variance.units, result.n_coefficients.values
+    ('cm^2', array([662, 660]))
+    """
+
+    _title = "Wavelet variance"
+    _columns: ClassVar = {
+        "variance": "variance",
+        "lower": "lower",
+        "upper": "upper",
+        "n_coefficients": "n",
+        "dof": "dof",
+    }
+
+    @property
+    def _level_dims(self) -> list[str]:
+        return [str(dim) for dim in self.variance.dims if dim not in self._series_dims]
+
+    def _table(self) -> Table:
+        return tabulate(self._dataset, {"scale": "scale", **self._columns}, self._series_dims)
+
+    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
+        return partial(bounds, interval=self._attrs["interval"]), ["variance", "dof", "error_dof"]
+
+    def _estimator(self) -> str:
+        kind = "biased" if self._attrs["biased"] else "unbiased"
+        return f"{kind} {self._attrs['transform_type'].upper()}"
+
+    def _facts(self) -> dict[str, Any]:
+        facts = {
+            "Wavelet": self._attrs["wavelet"],
+            "Estimator": self._estimator(),
+            "Interval": f"{100 * (1 - self._attrs['alpha']):.6g}%, {self._attrs['interval']}",
+        }
+        return facts | ({"Units": self.variance.units} if "units" in self.variance.attrs else {})
+
+    def _warnings(self) -> list[str]:
+        lost = self.variance.isnull() & self.analysed
+        if not lost.any() or self._attrs.get("streamed"):  # a stream may yet grow
+            return []
+        return [
+            f"Some levels are NaN{self._among(lost)}: the gaps leave too little for them. Lower "
+            "n_levels, or use a shorter wavelet such as 'haar'."
+        ]
+
+    def plot(
+        self, ax: "Axes | None" = None, *, diagonal: bool = False, label: str | None = None
+    ) -> "Axes":
+        """Draw variance against scale, or for a field a heat map of the pairs of levels.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. Results drawn on the same axes stand side by side.
+        diagonal : bool
+            For a field, draw the pairs of equal levels with their intervals.
+        label : str, optional
+            The legend entry of a single series or field.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        dataset, dims, ax = self.compute().dataset, self._level_dims, get_axes(ax)
+        if len(dims) == 2 and not diagonal:
+            return self._heat_map(ax, dataset)
+        if len(dims) == 2:
+            same = xr.DataArray(np.arange(min(dataset.sizes[dim] for dim in dims)), dims="level")
+            dataset = dataset.isel(dict.fromkeys(dims, same))
+        scale = next(dataset[name] for name in dataset.coords if str(name).startswith("scale"))
+        if label is None or self._series_dims:
+            draw_by_scale(ax, dataset, "variance", self._series_dims, scale)
+        else:
+            draw_intervals(
+                ax, scale, [dataset[v] for v in ("variance", "lower", "upper")], plain(label)
+            )
+        self._label_variance(ax, dataset["variance"], scale)
+        return finish(ax, self._attrs["data_name"])
+
+    @staticmethod
+    def _label_variance(ax: "Axes", variance: xr.DataArray, scale: xr.DataArray) -> None:
+        scale_axis(ax, scale)
+        log_y(ax, variance)
+        ax.set_ylabel(label(variance))
+
+    def _heat_map(self, ax: "Axes", dataset: xr.Dataset) -> "Axes":
+        variance, name = dataset["variance"], label(dataset["variance"])
+        if self._series_dims:
+            variance = variance.fillna(0).where(dataset["analysed"]).median(self._series_dims)
+            name = f"median {name}"
+        norm = "log" if (variance > 0).any() else None
+        image = ax.imshow(variance.values, origin="lower", norm=norm)
+        ax.figure.colorbar(image, ax=ax, label=name)
+        for axis, dim in zip((ax.yaxis, ax.xaxis), self._level_dims, strict=True):
+            scale = dataset[dim.replace("level", "scale", 1)]
+            axis.set_ticks(range(scale.size), [f"{value:.3g}" for value in scale.values])
+            axis.set_label_text(label(scale, f"scale along {dim.removeprefix('level_')}"))
+        return finish(ax, self._attrs["data_name"])
+
+
+class MWaveletVarianceResult(WaveletVarianceResult):
+    """Robust wavelet variances by level, or by pair of levels for a field.
+
+    Attributes
+    ----------
+    variance, lower, upper, n_coefficients : DataArray
+        As for the classical estimator.
+    uncorrected : DataArray
+        The estimate before its small-sample correction. The interval is centred on its log.
+    log_error, error_dof : DataArray
+        The standard error of that log, and the degrees of freedom of this error.
+    contaminated : DataArray
+        For the hybrid: where the median-type estimate was chosen.
+    tuning, efficiency : DataArray
+        If `efficiency` was asked for: the constant chosen, and the efficiency that it gives.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> robust = sw.MWaveletVariance("haar", n_levels=2).fit(sw.datasets.load_nile())
+    >>> robust.result_.n_coefficients.values
+    array([662, 660])
+    """
+
+    _title = "Robust wavelet variance"
+    _columns: ClassVar = {
+        "variance": "variance",
+        "lower": "lower",
+        "upper": "upper",
+        "n_coefficients": "n",
+        "contaminated": "contaminated",
+        "tuning": "tuning",
+        "efficiency": "efficiency",
+    }
+
+    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
+        return log_bounds, ["uncorrected", "log_error", "error_dof"]
+
+    def _estimator(self) -> str:
+        return str(self._attrs["psi"])
+
+    def _notes(self) -> list[str]:
+        hybrid = "contaminated" in self._dataset
+        return ["Contaminated levels use the median-type estimate, the others the mean."] * hybrid
+
+    def _warnings(self) -> list[str]:
+        messages = super()._warnings()
+        if self.collapsed.any():
+            messages.append(collapse_message(self._among(self.collapsed)))
+        if "efficiency" in self._dataset:
+            short = self.efficiency < self._attrs["efficiency"]
+            if short.any():
+                messages.append(
+                    f"psi={self._attrs['psi']!r} cannot reach efficiency="
+                    f"{self._attrs['efficiency']:g}{self._among(short)}, so its most efficient "
+                    "constant is used. psi='huber-mean' reaches any efficiency below 1."
+                )
+        return messages
+
+
+def collapse_message(among: str) -> str:
+    """Explain a robust variance of zero."""
+    return (
+        f"The robust variance collapsed to zero at some levels{among}: most coefficients there are "
+        "exactly zero, as with coarsely rounded or mostly flat data. Use a longer wavelet, "
+        "psi='hybrid' or WaveletVariance."
+    )

@@ -1,0 +1,205 @@
+"""M-estimation of the wavelet variance (Mondal and Percival 2010)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import fft, special
+from scipy.optimize.elementwise import find_root
+
+from skwave._kernels.jit import Array
+from skwave.transforms._nonboundary import without_offset
+from skwave.variance import _psi
+from skwave.variance._classical import Estimate, mean_square, relative_squares
+from skwave.variance._intervals import log_bounds
+from skwave.variance._levels import Level, Levels
+from skwave.variance._long_run import cosine_variance, most_dof, multitaper_variance
+
+_ROUNDING = 1e-12  # of the data's size: smaller coefficients are exact zeros, rounded
+_CONTAMINATED = 2.576  # standard errors, which flags about 1% of clean levels
+
+
+@dataclass(frozen=True)
+class Method:
+    """The choices behind an M-estimate. Without an `interval`, only the variance is found."""
+
+    psi: str = "median"
+    limits: tuple[float, ...] = ()
+    efficiency: float | None = None
+    interval: str | None = None
+
+
+def rounding_floor(x: Array) -> Array:
+    """Return for each series the square below which a coefficient is only rounding error."""
+    flat = x.reshape(len(x), -1)
+    sample = np.nan_to_num(np.abs(without_offset(flat[:, :: 1 + flat.shape[1] // 32])))
+    return (_ROUNDING * np.sort(sample, axis=1)[:, sample.shape[1] * 3 // 4]) ** 2
+
+
+def row_medians(rows: Array, count: Array) -> Array:
+    """Return the median of each row's `count` values that are not NaN."""
+    n = rows.shape[1]
+    if (count < n).any():
+        middle = np.maximum(np.column_stack([count - 1, count]) // 2, 0)
+        return np.take_along_axis(np.sort(rows, axis=1), middle, axis=1).mean(axis=1)
+    # One split and a maximum are several times faster than numpy.median's two splits.
+    split = np.partition(rows, n // 2, axis=1)
+    return (
+        split[:, n // 2].copy()
+        if n % 2
+        else (split[:, n // 2] + split[:, : n // 2].max(axis=1)) / 2
+    )
+
+
+def _solve(squares: Array, name: str, limits: Sequence[Array]) -> Array:
+    """Return exp(T), where the weights of a row sum to zero, or 0 if too many squares are."""
+    positive = np.where(squares > 0, squares, np.nan)
+    largest = np.nan_to_num(np.fmax.reduce(positive, axis=1), nan=1)
+    lowest = np.log(np.nan_to_num(np.fmin.reduce(positive, axis=1), nan=1) / largest) - 20
+    del positive
+
+    def total(log_ratio: Array, rows: Array) -> Array:
+        ratio = squares[rows] / (largest[rows] * np.exp(log_ratio))[:, None]
+        return np.nansum(_psi.psi(name, ratio, *(limit[rows, None] for limit in limits)), axis=1)
+
+    rows = np.flatnonzero(total(lowest, np.arange(len(squares))) > 0)
+    scales = np.zeros(len(squares))
+    if rows.size:
+        root = find_root(total, (lowest[rows], 3.0), args=(rows,), tolerances={"xatol": 1e-11})
+        scales[rows] = largest[rows] * np.exp(root.x)
+    return scales
+
+
+def _correlation_powers(w: Array, spans: Sequence[int]) -> Array:
+    """Return `power_sums` of each row's autocorrelations, found from signs to resist outliers."""
+    axes = tuple(range(1, w.ndim))
+    # A middle stretch tells the correlations well enough.
+    kept = [
+        min(n, max(64 * span, round(2 ** (16 / len(spans)))))
+        for n, span in zip(w.shape[1:], spans, strict=True)
+    ]
+    middle = [slice((n - k) // 2, (n + k) // 2) for n, k in zip(w.shape[1:], kept, strict=True)]
+    signs = np.nan_to_num(np.sign(w[(slice(None), *middle)]))
+    reaches = [min(2 * span, n // 2) for n, span in zip(kept, spans, strict=True)]
+    sizes = [
+        fft.next_fast_len(n + reach, real=True) for n, reach in zip(kept, reaches, strict=True)
+    ]
+    lags = np.ix_(range(len(w)), *(np.arange(-reach, reach + 1) for reach in reaches))
+
+    def lagged_sums(values: Array) -> Array:
+        return fft.irfftn(np.abs(fft.rfftn(values, sizes, axes)) ** 2, sizes, axes)[lags]
+
+    agreement = lagged_sums(signs) / np.maximum(lagged_sums(np.abs(signs)), 1)
+    return np.maximum(_psi.power_sums(np.sin(np.pi / 2 * agreement).reshape(len(w), -1)), 1)
+
+
+def _tune(w: Array, spans: Sequence[int], name: str, target: float) -> tuple[Array, Array]:
+    """Return the smallest Huber constant whose efficiency (equation 16) reaches `target`."""
+    powers = _correlation_powers(w, spans)
+    series = np.array([_psi.variance_series(name, -h, h) for h in _psi.TUNING_GRID])
+    efficiencies = 2 * powers[:, :1] / (powers @ series.T)
+    reached = efficiencies >= target
+    choice = np.where(reached.any(axis=1), reached.argmax(axis=1), efficiencies.argmax(axis=1))
+    return _psi.TUNING_GRID[choice], efficiencies[np.arange(len(w)), choice]
+
+
+def _log_error(
+    influence: Array, slope: Any, count: Array, spans: Sequence[int], interval: str
+) -> Estimate:
+    """Return the standard error of the log estimate, with its degrees of freedom."""
+    if interval == "normal":
+        spread, dof, least = multitaper_variance(influence)[0], np.inf, 0.0
+    else:
+        spread, dof = cosine_variance(influence, spans)
+        least = special.polygamma(1, np.minimum(most_dof(influence.shape[1:], spans), count) / 2)
+    error = np.sqrt(np.maximum(spread / (slope * count) ** 2, least))
+    return {"log_error": error, "error_dof": np.full(len(count), float(dof))}
+
+
+def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Estimate:
+    """Return the M-estimate of each row's variance, by equation 15."""
+    squares = (w * w).reshape(len(w), -1)
+    gappy = bool(np.isnan(squares.sum()))
+    count = (~np.isnan(squares)).sum(axis=1) if gappy else np.full(len(w), squares.shape[1])
+    found: Estimate = {"n_coefficients": count}
+    limits = [np.full(len(w), limit) for limit in method.limits]
+    if method.efficiency is not None:
+        found["tuning"], found["efficiency"] = _tune(w, spans, method.psi, method.efficiency)
+        limits = [-found["tuning"], found["tuning"]]
+    if method.psi == "median":
+        scale = row_medians(squares, count)
+    else:
+        squares[squares <= floor[:, None]] = 0
+        scale = _solve(squares, method.psi, limits)
+    solution, slope = np.array(
+        [_psi.constants(method.psi, *pair) for pair in zip(*limits, strict=True)]
+        or [_psi.constants(method.psi)]
+    ).T
+    zero = scale <= floor
+    found["collapsed"] = zero
+    if zero.any():  # a level that is flat altogether has rightly no variance
+        found["collapsed"] = zero & (np.fmax.reduce(squares, axis=1) > floor)
+    if method.psi == "median":  # the sign needs no ratio, and values that tie stay tied
+        influence = np.sign(np.subtract(squares, scale[:, None], out=squares), out=squares)
+        influence[zero] = 0
+    else:
+        squares /= np.where(zero, np.inf, scale)[:, None]
+        influence = _psi.psi(method.psi, squares, *(limit[:, None] for limit in limits))
+    influence = (np.nan_to_num(influence) if gappy else influence).reshape(w.shape)
+    some = np.maximum(count, 1)
+    uncorrected = np.where(count, np.where(zero, 0, scale) * np.exp(-solution), np.nan)
+    found["variance"] = uncorrected * np.exp(
+        -multitaper_variance(influence)[0] / (slope * some) ** 2 / 2
+    )
+    if method.interval is not None:
+        found |= {
+            "uncorrected": uncorrected,
+            **_log_error(influence, slope, some, spans, method.interval),
+        }
+    return found
+
+
+def hybrid(w: Array, spans: Sequence[int], floor: Array, interval: str | None) -> Estimate:
+    """Use the median-type estimate where the mean exceeds it by more than Gaussian data allow.
+
+    The mean is efficient, so the variance of the difference of the logs is the difference of
+    their variances (Hausman 1978). A median that has collapsed is no evidence.
+    """
+    robust = m_type(w, spans, floor, Method(interval=interval or "normal"))
+    mean, count = mean_square(w)
+    some = np.maximum(count, 1)
+    noise = _correlation_powers(w, spans)[:, 1:] @ _psi.variance_series("median")[1:] / some
+    threshold = robust["uncorrected"] * np.exp(_CONTAMINATED * np.sqrt(noise))
+    contaminated = (mean > threshold) & (threshold > 0)
+    plain = {"variance": mean, "uncorrected": mean}
+    if interval is not None:
+        plain |= _log_error(relative_squares(w, mean), 1, some, spans, interval)
+    chosen = {name: np.where(contaminated, robust[name], values) for name, values in plain.items()}
+    return {**chosen, "n_coefficients": count, "contaminated": contaminated}
+
+
+def _estimate(x: Array, levels: Levels, method: Method) -> Estimate:
+    floor = rounding_floor(x)
+    floats = ("variance", "uncorrected", "log_error", "error_dof", "tuning", "efficiency")
+    blanks = dict.fromkeys(floats, np.nan) | {"n_coefficients": 0}
+    blanks |= {"collapsed": False, "contaminated": False}
+
+    def one_level(level: Level, w: Array) -> Estimate:
+        if method.psi == "hybrid":
+            return hybrid(w, levels.spans(level), floor, method.interval)
+        return m_type(w, levels.spans(level), floor, method)
+
+    return levels.collect(x, one_level, blanks)
+
+
+def m_wavelet_variance(x: Array, levels: Levels, method: Method, alpha: float) -> Estimate:
+    """Return the robust variances of each series or field, with their intervals."""
+    found = _estimate(x, levels, method)
+    lower, upper = log_bounds(found["uncorrected"], found["log_error"], found["error_dof"], alpha)
+    return {**found, "lower": lower, "upper": upper}
+
+
+def m_variances_only(x: Array, levels: Levels, method: Method) -> Array:
+    """Return the robust variances alone."""
+    return _estimate(x, levels, method)["variance"]
