@@ -3,6 +3,16 @@
 from skwave import datasets, filters
 from skwave._base.result import open_result
 from skwave._version import __version__
+from skwave.bootstrap import (
+    Wavestrap,
+    WavestrapCorrelationTest,
+    box_pierce_test,
+    cumulative_periodogram_test,
+    ljung_box_test,
+    mcleod_li_test,
+)
+from skwave.homogeneity import VarianceChangePoints, VarianceHomogeneityTest
+from skwave.memory import FDExactMLE, FDWaveletLSE, FDWaveletMLE, TrendTest
 from skwave.processes import ARFIMAProcess, FDProcess, FGNProcess, PowerLawProcess, SpectralProcess
 from skwave.transforms import (
     DWTTransformer,
@@ -31,7 +41,10 @@ from skwave.variance import (
 __all__ = [
     "ARFIMAProcess",
     "DWTTransformer",
+    "FDExactMLE",
     "FDProcess",
+    "FDWaveletLSE",
+    "FDWaveletMLE",
     "FGNProcess",
     "MODWTTransformer",
     "MRATransformer",
@@ -39,11 +52,18 @@ __all__ = [
     "PowerLawProcess",
     "RollingWaveletVariance",
     "SpectralProcess",
+    "TrendTest",
+    "VarianceChangePoints",
+    "VarianceHomogeneityTest",
     "WaveletCovariance",
     "WaveletPacketSpectrum",
     "WaveletPacketTransformer",
     "WaveletVariance",
+    "Wavestrap",
+    "WavestrapCorrelationTest",
     "__version__",
+    "box_pierce_test",
+    "cumulative_periodogram_test",
     "cut_tiles",
     "datasets",
     "dwpt",
@@ -52,6 +72,8 @@ __all__ = [
     "idwpt",
     "idwt",
     "imodwt",
+    "ljung_box_test",
+    "mcleod_li_test",
     "modwpt",
     "modwt",
     "mra",

@@ -65,20 +65,34 @@ class Batch:
         values = np.asarray(self.values)
         return replace(self, values=values, has_missing=screen(values))
 
+    def observed_span(self) -> tuple[int, int]:
+        """Return where the times start and stop at which any series is known to have a value."""
+        if not self.has_missing or self.is_field or is_lazy(self.values):
+            return 0, self.axis.size
+        seen = np.flatnonzero(~np.isnan(self.values).all(axis=tuple(range(len(self.dims)))))
+        return int(seen[0]), int(seen[-1]) + 1
+
+    def cut(self, start: int, stop: int) -> "Batch":
+        """Return a stretch of time."""
+        if stop - start == self.axis.size:
+            return self
+        values = self.values[..., start:stop]
+        missing = self.has_missing and (is_lazy(values) or bool(np.isnan(values).any()))
+        return replace(self, values=values, axes=(self.axis.cut(start, stop),), has_missing=missing)
+
     def trimmed(self) -> "Batch":
         """Drop the times at either end at which every series is missing."""
-        if not self.has_missing or self.is_field or is_lazy(self.values):
-            return self
-        seen = np.flatnonzero(~np.isnan(self.values).all(axis=tuple(range(len(self.dims)))))
-        start, stop = int(seen[0]), int(seen[-1]) + 1
-        values = self.values[..., start:stop]
-        return replace(
-            self,
-            values=values,
-            axes=(self.axis.cut(start, stop),),
-            has_missing=bool(np.isnan(values).any()),
-            n_trimmed=self.axis.size - values.shape[-1],
-        )
+        start, stop = self.observed_span()
+        return replace(self.cut(start, stop), n_trimmed=self.axis.size - (stop - start))
+
+    def label(self, values: Any, extra: tuple[str, ...] = ()) -> xr.DataArray:
+        """Label series like these, (*shape, *extra, time), in the input's order behind `extra`."""
+        time, attrs = self.axis.name, self.units_attr(1)
+        coords = {**self.coords, time: self.axis.coordinate()}
+        array = xr.DataArray(values, coords, (*self.dims, *extra, time), self.name or None, attrs)
+        order = list(self.dims)
+        order.insert(self.layout.core[0], time)
+        return array.transpose(*extra, *order)
 
     def avoiding(self, taken: Collection[str]) -> "Batch":
         """Put ``input_`` before the names that an output needs, such as a pressure `level`."""

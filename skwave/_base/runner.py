@@ -119,8 +119,9 @@ class _Job:
 
         def fill(start: int) -> None:
             part = slice(start, start + size)
-            for name, values in self.block(x[part], index[part], has_missing).items():
-                outputs[name][part] = values
+            found = self.block(x[part], index[part], has_missing)
+            for name, values in outputs.items():
+                values[part] = found[name]
 
         thread_map(fill, range(0, n, size), n_jobs, progress)
         return outputs

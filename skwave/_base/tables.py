@@ -44,7 +44,7 @@ def describe_data(dataset: xr.Dataset) -> dict[str, str]:
     units = (attrs["sampling_unit"] + " ").split(", ")
     steps = zip(np.atleast_1d(attrs["sampling_interval"]), units, strict=True)
     return {
-        "Fields" if lengths.size == 2 else "Series": f"{n_series:,}",
+        "Fields" if lengths.size == 2 else "Series": f"{attrs.get('n_joint', n_series):,}",
         "Length": " x ".join(f"{length:,}" for length in lengths),
         "Missing values": f"{missing:,}" + f" ({missing - inner:,} trimmed)" * (missing > inner),
         "Step": " x ".join(with_unit(step, unit.strip()) for step, unit in steps),

@@ -14,11 +14,11 @@ from skwave._base.time_axis import TimeAxis
 from skwave._base.values import as_floats
 from skwave._kernels.jit import Array
 from skwave._version import __version__
-from skwave.filters import wavelet_filter
 from skwave.transforms._levels import (
     band_limits,
     per_axis,
     scale_coordinate,
+    stored_wavelet,
     suffixes,
     wavelet_setting,
 )
@@ -148,7 +148,7 @@ def _remembered(kind: type[Scheme], coefficients: Any) -> list[Scheme]:
     if made_by != kind.name:
         remedy = f"Use {_INVERSES[made_by]}." if made_by in _INVERSES else "It has no inverse here."
         raise ValueError(f"coefficients come from {made_by}, not from {kind.name}. {remedy}")
-    wavelet = wavelet_filter(attrs.get("scaling_coefficients", attrs["wavelet"]))
+    wavelet = stored_wavelet(attrs)
     pairs = np.reshape(attrs.get("basis", []), (-1, 2)).tolist()
     basis = tuple(map(tuple, pairs)) or None
     sizes = zip(np.atleast_1d(attrs["n_levels"]), np.atleast_1d(attrs["length"]), strict=True)

@@ -1,6 +1,6 @@
 """How deep to go, and how levels are labelled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from skwave._base.checks import check_count, check_length
 from skwave._base.time_axis import TimeAxis
-from skwave.filters import WaveletFilter
+from skwave.filters import WaveletFilter, wavelet_filter
 
 BOUNDARIES = ("periodic", "reflection")
 _DEEPEST = 62
@@ -62,6 +62,11 @@ def wavelet_setting(wavelet: WaveletFilter) -> dict[str, Any]:
     """Return the attrs from which the filter can be rebuilt."""
     custom = {"scaling_coefficients": wavelet.scaling} if wavelet.name == "custom" else {}
     return {"wavelet": wavelet.name, **custom}
+
+
+def stored_wavelet(attrs: Mapping[Any, Any]) -> WaveletFilter:
+    """Undo `wavelet_setting`."""
+    return wavelet_filter(attrs.get("scaling_coefficients", attrs["wavelet"]))
 
 
 def frequency_attrs(axis: TimeAxis, long_name: str) -> dict[str, str]:

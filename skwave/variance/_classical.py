@@ -26,7 +26,7 @@ def by_row(values: Array, like: Array) -> Array:
 
 def mean_square(w: Array) -> tuple[Array, Array]:
     """Return each row's mean square over the coefficients that are not NaN, and their count."""
-    flat = w.reshape(len(w), -1)
+    flat = w.reshape(len(w), w[0].size)
     total, count = np.einsum("ij,ij->i", flat, flat), np.full(len(w), flat.shape[1])
     gappy = np.isnan(total)
     if gappy.any():

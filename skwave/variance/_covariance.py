@@ -21,7 +21,7 @@ from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.plotting._axes import finish, get_axes, plain, scale_axis
 from skwave.plotting._charts import FEW, draw_intervals, draw_spread
-from skwave.transforms._levels import choose_depth, level_coords, wavelet_setting
+from skwave.transforms._levels import choose_depth, level_coords, stored_wavelet, wavelet_setting
 from skwave.transforms._nonboundary import modwt_levels
 from skwave.variance._dispersion import dispersion, dispersion_bounds, lagged_correlations
 
@@ -96,7 +96,7 @@ class WaveletCovarianceResult(Result):
         """
         size = self.correlation.size * (2 * check_count("max_lag", max_lag, 0) + 1)
         check_fits_in_memory(size, "The cross-correlations", "Lower max_lag.")
-        wavelet = wavelet_filter(self._attrs.get("scaling_coefficients", self._attrs["wavelet"]))
+        wavelet = stored_wavelet(self._attrs)
         levels = _levels_of(self.observations.values, wavelet, self.level.size)
         values = [lagged_correlations(w, max_lag, bool(self._attrs["robust"])) for w in levels]
         lags = np.arange(-max_lag, max_lag + 1) * self._attrs["sampling_interval"]

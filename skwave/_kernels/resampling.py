@@ -1,0 +1,50 @@
+"""Resampling within nodes, and autoregressive fitting and filtering."""
+
+import numpy as np
+from numba import uint64
+
+from skwave._kernels.filtering import dot
+from skwave._kernels.jit import Array, kernel
+
+
+@kernel
+def resample_nodes(
+    pools: Array, edges: Array, phi: Array, means: Array, uniforms: Array, out: Array
+) -> None:
+    """Fill out[replicate, series] node by node, with the same draws for every series.
+
+    Each value is drawn from its node's stretch of pools[series]. A node with phi other than zero
+    takes the draws as the innovations of a stationary AR(1) process.
+    """
+    for replicate in range(out.shape[0]):
+        draws = uniforms[replicate]
+        for series in range(out.shape[1]):
+            pool, target = pools[series], out[replicate, series]
+            for node in range(edges.size - 1):
+                start, stop = uint64(edges[node]), uint64(edges[node + 1])
+                size, carry, mean = float(stop - start), phi[series, node], means[series, node]
+                for t in range(start, stop):
+                    target[t] = pool[start + uint64(int(draws[t] * size))]
+                if carry != 0 or mean != 0:
+                    value = target[start] / np.sqrt(1 - carry * carry)
+                    target[start] = mean + value
+                    for t in range(start + uint64(1), stop):
+                        value = carry * value + target[t]
+                        target[t] = mean + value
+
+
+@kernel
+def burg(x: Array, partials: Array) -> None:
+    """Fill `partials` with Burg's partial autocorrelations, pooled over the rows of x."""
+    forward, backward, n = x.copy(), x.copy(), x.shape[1]
+    for order in range(partials.size):
+        cross, energy = 0.0, 1e-300
+        for row in range(x.shape[0]):
+            ahead, behind = forward[row][order + 1 :], backward[row][: n - order - 1]
+            cross += 2 * dot(ahead, behind)
+            energy += dot(ahead, ahead) + dot(behind, behind)
+        partial = partials[order] = min(max(cross / energy, -0.999999), 0.999999)
+        for row in range(x.shape[0]):
+            ahead, behind = forward[row][order + 1 :], backward[row][: n - order - 1]
+            for t in range(uint64(ahead.size)):
+                ahead[t], behind[t] = ahead[t] - partial * behind[t], behind[t] - partial * ahead[t]

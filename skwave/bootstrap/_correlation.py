@@ -1,0 +1,245 @@
+"""The significance of the correlation of two autocorrelated series."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from skwave._base.analysis import Analysis, Output
+from skwave._base.batch import Batch
+from skwave._base.checks import check_alpha, check_count, check_fits_in_memory, check_length
+from skwave._base.containers import Dim
+from skwave._base.docs import shared_docs
+from skwave._base.estimator import Analyser
+from skwave._base.parallel import thread_map
+from skwave._base.runner import check_lone_series, refuse_gaps, run, varies
+from skwave._base.seeds import RandomState, root_seed, stream
+from skwave._base.time_axis import format_label
+from skwave._kernels.jit import Array
+from skwave.bootstrap._resampler import SHORTEST, Recipe, Resampler
+from skwave.bootstrap._results import WavestrapCorrelationResult
+from skwave.filters import WaveletLike
+from skwave.transforms._levels import wavelet_setting
+
+
+def _correlation(x: Array, y: Array) -> Array:
+    x, y = (v - v.mean(axis=-1, keepdims=True) for v in (x, y))
+    return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x)) / np.sqrt(np.vecdot(y, y))
+
+
+def _null_correlations(
+    pair: Array, recipe: Recipe, count: int, key: tuple[int, int], **workers: Any
+) -> Array:
+    """Resample the two series apart, which breaks any link between them."""
+    first, second = (Resampler(x[None], recipe) for x in pair)
+
+    def batch(part: tuple[int, int]) -> Array:
+        rng = stream(*key, part[0])
+        return _correlation(first.draw(part[1], rng), second.draw(part[1], rng))[:, 0]
+
+    return np.concatenate(thread_map(batch, first.batches(count), **workers))
+
+
+def correlation_test(
+    x: Array,
+    index: Array,
+    others: Array,
+    recipe: Recipe,
+    count: int,
+    seed: int,
+    alpha: float,
+    **workers: Any,
+) -> dict[str, Array]:
+    """Test each row of x against its row of `others`, or against the only one."""
+    statistic, null = np.full(len(x), np.nan), np.full((len(x), count), np.nan)
+    for row, k in enumerate(index):
+        pair = np.array([x[row], others[k if len(others) > 1 else 0]])
+        if varies(pair).all():
+            statistic[row] = _correlation(pair[0], pair[1])
+            null[row] = _null_correlations(pair, recipe, count, (seed, k), **workers)
+    beyond = (np.abs(null) >= np.abs(statistic[:, None])).sum(axis=1)
+    pvalue = np.where(np.isnan(statistic), np.nan, (1 + beyond) / (1 + count))
+    return {
+        "statistic": statistic,
+        "pvalue": pvalue,
+        "critical_value": np.sort(np.abs(null), axis=1)[:, -int(alpha * (1 + count))],
+        "reject": pvalue <= alpha,
+        "distribution": null,
+    }
+
+
+def _align(x: Batch, y: Batch) -> tuple[Batch, Batch]:
+    """Cut both to the times that they share. Without labels they must be equally long."""
+    labelled = [
+        batch.axis.given_labels is not None or batch.layout.kind == "pandas" for batch in (x, y)
+    ]
+    if not all(labelled):
+        if x.axis.size != y.axis.size:
+            raise ValueError(
+                f"x has {x.axis.size:,} values and y has {y.axis.size:,}. Give them one length, or "
+                "time labels to align them by."
+            )
+        places = np.arange(x.axis.size)
+    else:
+        places = pd.Index(y.axis.labels).get_indexer(pd.Index(x.axis.labels))
+    kept = [batch.observed_span() for batch in (x, y)]
+    shared = np.flatnonzero((places >= kept[1][0]) & (places < kept[1][1]))
+    shared = shared[(shared >= kept[0][0]) & (shared < kept[0][1])]
+    if not shared.size or (np.diff(shared) != 1).any() or (np.diff(places[shared]) != 1).any():
+        spans = [", ".join(map(format_label, batch.axis.labels[:2])) for batch in (x, y)]
+        raise ValueError(
+            f"x (from {spans[0]}) and y (from {spans[1]}) share no stretch of times on one grid. "
+            "Resample them to the same time labels."
+        )
+    return x.cut(shared[0], shared[-1] + 1), y.cut(places[shared[0]], places[shared[-1]] + 1)
+
+
+@shared_docs
+class WavestrapCorrelationTest(Analyser):
+    """Test the correlation of two series, allowing for the autocorrelation of each.
+
+    The series are resampled apart, as by :class:`Wavestrap`, to learn how large a correlation
+    chance gives (Percival, Sardy and Davison 2001, section 8).
+
+    Parameters
+    ----------
+    n_resamples : int
+        The number of pairs of surrogates.
+    basis, white_noise_test, resampling, wavelet, n_levels, boundary
+        As in :class:`Wavestrap`.
+    $alpha
+    $dim
+    $sampling_interval
+    $random_state
+    $workers
+
+    Attributes
+    ----------
+    result_ : WavestrapCorrelationResult
+        With ``statistic``, ``pvalue``, ``critical_value`` and ``distribution``.
+    n_levels_ : int
+        The depth in use.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> x, y = sw.ARFIMAProcess(ar=0.9).simulate(256, n_series=2, random_state=0)
+    >>> test = sw.WavestrapCorrelationTest(random_state=0).fit(x, x + y)
+    >>> bool(test.result_.reject)
+    True
+    """
+
+    _result_class = WavestrapCorrelationResult
+
+    def __init__(
+        self,
+        *,
+        n_resamples: int = 999,
+        basis: str = "auto",
+        white_noise_test: str = "periodogram",
+        resampling: str = "auto",
+        wavelet: WaveletLike = "la8",
+        n_levels: int | None = None,
+        boundary: str = "periodic",
+        alpha: float = 0.05,
+        dim: Dim = None,
+        sampling_interval: Any = None,
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.n_resamples = n_resamples
+        self.basis = basis
+        self.white_noise_test = white_noise_test
+        self.resampling = resampling
+        self.wavelet = wavelet
+        self.n_levels = n_levels
+        self.boundary = boundary
+        self.alpha = alpha
+        self.dim = dim
+        self.sampling_interval = sampling_interval
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _read_pair(self, x: Any, y: Any) -> tuple[Batch, Array]:
+        """Return the input with more series, and the rows of the other in the same order."""
+        if y is None:
+            raise ValueError(f"{self._method} requires y to be passed, but the target y is None.")
+        pair = [self._read(v, None if getattr(v, "ndim", 2) == 1 else self.dim) for v in (x, y)]
+        many, other = sorted(_align(*pair), key=lambda batch: -batch.n_series)
+        values = other.loaded().values
+        if other.n_series > 1:
+            if set(other.dims) == set(many.dims):
+                values = values.transpose([*map(other.dims.index, many.dims), -1])
+            differ = many.layout.kind == other.layout.kind == "xarray" and not all(
+                np.array_equal(many.coords[dim], other.coords[dim])
+                for dim in set(many.dims) & set(many.coords) & set(other.coords)
+            )
+            if values.shape != many.values.shape or differ:
+                raise ValueError(
+                    f"x and y hold different sets of series, of shapes {pair[0].shape} and "
+                    f"{pair[1].shape}. Give both the same, or one of them a single series."
+                )
+        rows = np.asarray(values, dtype=float).reshape(-1, many.axis.size)
+        refuse_gaps(rows, other.axes, "refuse", self._method)
+        if other.n_series == 1 and not varies(rows)[0]:
+            raise ValueError("One of x and y is constant, so it has no correlation with the other.")
+        names = " and ".join(batch.long_name for batch in pair if batch.long_name)
+        return replace(many, long_name=names), rows
+
+    def fit(self, x: Any, y: Any = None) -> Self:
+        """Test the correlation of x and y over the times that they share.
+
+        Parameters
+        ----------
+        x, y : array-like, Series, DataFrame or DataArray
+            Two series; or many series and one, such as a grid and an index; or two sets of
+            series to be taken in pairs. Labelled series are aligned on their times. The input
+            with fewer series, or else y, is held in memory.
+
+        Returns
+        -------
+        self
+        """
+        batch, others = self._read_pair(x, y)
+        check_length(batch.axis.size, SHORTEST, "the stretch that x and y share")
+        choices = (self.basis, self.white_noise_test, self.resampling, self.boundary)
+        recipe = Recipe.checked(batch.axis.size, self.wavelet, self.n_levels, *choices)
+        alpha, self.n_levels_ = check_alpha(self.alpha), recipe.depth
+        count = check_count("n_resamples", self.n_resamples, int(np.ceil(1 / alpha)) - 1)
+        check_fits_in_memory(count * batch.n_series, "The distribution", "Lower n_resamples.")
+        inside, outside = (self._workers, {}) if batch.n_series == 1 else ({}, self._workers)
+        seed = root_seed(self.random_state)
+        analysis = Analysis(
+            partial(
+                correlation_test,
+                others=others,
+                recipe=recipe,
+                count=count,
+                seed=seed,
+                alpha=alpha,
+                **inside,
+            ),
+            {
+                "statistic": Output("correlation"),
+                "pvalue": Output("p-value"),
+                "critical_value": Output("critical size of the correlation"),
+                "reject": Output("whether independence is rejected", kind="flag"),
+                "distribution": Output("correlations of independent surrogates", ("replicate",)),
+            },
+            {"replicate": xr.Variable("replicate", np.arange(count))},
+            {**wavelet_setting(recipe.wavelet), "n_levels": recipe.depth},
+            gaps="refuse",
+            needs_variation=True,
+            indexed=True,
+            costly=True,
+        )
+        arrays = run(analysis, batch, self._method, **outside)
+        arrays["analysed"] = arrays["analysed"] & ~np.isnan(arrays["statistic"])
+        check_lone_series(arrays["analysed"], analysis, self._method)
+        self._set_result(arrays, analysis, batch)
+        return self

@@ -1,0 +1,178 @@
+"""The results of the wavestrap and of its correlation test."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from skwave._base.result import IntervalResult, Result
+from skwave._kernels.jit import Array
+from skwave.plotting._axes import COLOURS, finish, get_axes, plain
+from skwave.plotting._charts import draw_across_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def recentred_bounds(estimate: Array, distribution: Array, alpha: float) -> tuple[Array, Array]:
+    """Return percentile bounds of the replicates, once their mean is moved onto the estimate.
+
+    The wavestrap gets the spread and the skew of a statistic right, but not its location.
+    """
+    deviations = distribution - distribution.mean(axis=-1, keepdims=True)
+    lower, upper = np.quantile(deviations, [alpha / 2, 1 - alpha / 2], axis=-1, method="weibull")
+    return estimate + lower, estimate + upper
+
+
+def _resampling_facts(attrs: Any) -> dict[str, Any]:
+    return {
+        "Replicates": f"{int(attrs['n_resamples']):,}",
+        "Wavelet": attrs["wavelet"],
+        "Basis": attrs["basis"],
+        "Resampling": attrs["resampling"],
+    }
+
+
+def _histogram(ax: "Axes", values: Array, name: str) -> None:
+    ax.hist(values[np.isfinite(values)], bins=40, color=COLOURS[0], alpha=0.6, label=name)
+    ax.set_ylabel("number of replicates")
+    ax.margins(y=0.3)
+
+
+class WavestrapResult(IntervalResult):
+    """The sampling variation of a statistic.
+
+    A vector statistic has the dimension ``component``.
+
+    Attributes
+    ----------
+    estimate, standard_error : DataArray
+        The statistic of the data, and the standard deviation of its replicates.
+    lower, upper : DataArray
+        Bounds for the statistic's expected value at this length.
+    distribution : DataArray
+        The replicates, along ``replicate``.
+    n_failed : DataArray
+        How many replicates raised or were not finite. If any did, the standard error and the
+        bounds are NaN.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> sw.Wavestrap(n_resamples=200).fit(sw.datasets.load_nile()).result_.distribution.shape
+    (200,)
+    """
+
+    _title = "Wavestrap"
+    _columns: ClassVar = {
+        "estimate": "estimate",
+        "standard_error": "std err",
+        "lower": "lower",
+        "upper": "upper",
+    }
+
+    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
+        return recentred_bounds, ["estimate", "distribution"]
+
+    def _facts(self) -> dict[str, Any]:
+        interval = f"{100 * (1 - self._attrs['alpha']):.6g}%"
+        return {
+            "Statistic": self._attrs["statistic"],
+            "Interval": interval,
+            **_resampling_facts(self._attrs),
+        }
+
+    def _notes(self) -> list[str]:
+        notes = ["The interval is for the statistic's expected value at this length."]
+        if "delta" in self._dataset and (self.delta >= 0.5).any():
+            notes.append(
+                f"The series looks nonstationary{self._among(self.delta >= 0.5)} (delta of 1/2 or "
+                "more). Statistics such as the variance then have no fixed value to estimate."
+            )
+        return notes
+
+    def _warnings(self) -> list[str]:
+        messages, undefined = [], ~np.isfinite(self.estimate) & self.analysed
+        if undefined.any():
+            messages.append(f"The statistic is not finite on the data{self._among(undefined)}.")
+        if self.n_failed.any():
+            total, error = (
+                int(self._attrs["n_resamples"]) * int(self.analysed.sum()),
+                self._attrs.get("last_error"),
+            )
+            messages.append(
+                f"The statistic raised or was not finite on {int(self.n_failed.sum()):,} of {total:,} "
+                f"replicates{f' (last with {error:.200})' if error else ''}. Leaving those out would "
+                "bias the rest, so the standard error and the interval are NaN. Make the statistic "
+                "work on any series."
+            )
+        return messages
+
+    def _plot(self, ax: "Axes | None") -> "Axes":
+        ax = get_axes(ax)
+        if self.estimate.ndim:
+            draw_across_series(ax, self._dataset, "estimate")
+        else:
+            _histogram(ax, self.distribution.values, "replicates")
+            ax.axvline(float(self.estimate), color=COLOURS[1], label="estimate")
+            for bound, name in (
+                (self.lower, f"{100 * (1 - self._attrs['alpha']):.6g}% interval"),
+                (self.upper, None),
+            ):
+                ax.axvline(float(bound), color=COLOURS[1], ls=":", label=name)
+            ax.set_xlabel(plain(self._attrs["statistic"].replace("_", " ")))
+        return finish(ax, self._attrs["data_name"])
+
+
+class WavestrapCorrelationResult(Result):
+    """A test of the correlation between two autocorrelated series.
+
+    Attributes
+    ----------
+    statistic, pvalue, reject : DataArray
+        The correlation, and its two-sided test.
+    critical_value : DataArray
+        The size that the correlation must exceed.
+    distribution : DataArray
+        The correlations of independent surrogates, along ``replicate``.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> nile = sw.datasets.load_nile()
+    >>> float(sw.WavestrapCorrelationTest(n_resamples=99).fit(nile, -nile).result_.pvalue)
+    0.01
+    """
+
+    _title = "Correlation of two series"
+    _columns: ClassVar = {
+        "statistic": "correlation",
+        "critical_value": "critical",
+        "pvalue": "p-value",
+        "reject": "reject",
+    }
+
+    def _facts(self) -> dict[str, Any]:
+        return {"Alpha": f"{self._attrs['alpha']:g}", **_resampling_facts(self._attrs)}
+
+    def _notes(self) -> list[str]:
+        return [
+            "Null hypothesis: the series are independent, each with its own autocorrelation.",
+            "Alternative hypothesis: they are correlated, positively or negatively.",
+        ]
+
+    def _plot(self, ax: "Axes | None") -> "Axes":
+        ax = get_axes(ax)
+        if self._series_dims:
+            draw_across_series(ax, self._dataset, "statistic")
+        else:
+            _histogram(ax, self.distribution.values, "if independent")
+            ax.axvline(
+                float(self.statistic),
+                color=COLOURS[1],
+                label=f"observed, p = {float(self.pvalue):.2g}",
+            )
+            for sign, name in ((-1, "critical values"), (1, None)):
+                ax.axvline(sign * float(self.critical_value), color="0.3", ls=":", label=name)
+            ax.set_xlabel("correlation")
+        return finish(ax, self._attrs["data_name"])

@@ -1,0 +1,155 @@
+"""The tests of white noise as public functions."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from skwave._base.analysis import Analysis, Output, single_output
+from skwave._base.batch import read
+from skwave._base.checks import check_count, check_length
+from skwave._base.containers import Dim
+from skwave._base.docs import shared_docs
+from skwave._base.runner import run_single
+from skwave._kernels.jit import Array
+from skwave.bootstrap._white_noise import SHORTEST, white_noise_test
+
+
+class WhiteNoiseTestResult(NamedTuple):
+    """The outcome of a test of white noise: numbers for one series, DataArrays for many.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> statistic, pvalue = sw.ljung_box_test(sw.datasets.load_nile())
+    >>> pvalue < 0.01
+    True
+    """
+
+    statistic: Any
+    pvalue: Any
+
+
+def _both(name: str, n_lags: int | None, x: Array) -> Array:
+    return np.column_stack(white_noise_test(x, name, n_lags))
+
+
+def _run(name: str, x: Any, dim: Dim, n_lags: int | None = None) -> WhiteNoiseTestResult:
+    batch = read(x, dim).trimmed()
+    shortest = max(SHORTEST, 0 if n_lags is None else check_count("n_lags", n_lags) + 1)
+    check_length(batch.axis.size, shortest, f"the {name} test", "a lower n_lags" * bool(n_lags))
+    analysis = Analysis(
+        partial(single_output, partial(_both, name, n_lags)),
+        {"values": Output("", ("part",))},
+        gaps="trim",
+        min_length=shortest,
+        needs_variation=True,
+    )
+    values = run_single(analysis, batch, f"The {name} test", {"part": 2})
+    if not batch.dims:
+        return WhiteNoiseTestResult(float(values[0]), float(values[1]))
+    parts = enumerate(WhiteNoiseTestResult._fields)
+    return WhiteNoiseTestResult(
+        *(xr.DataArray(values[..., k], dict(batch.coords), batch.dims, part) for k, part in parts)
+    )
+
+
+@shared_docs
+def box_pierce_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> WhiteNoiseTestResult:
+    """Test for white noise by the sum of squared autocorrelations (Box and Pierce 1970).
+
+    Parameters
+    ----------
+    $x
+    n_lags : int, optional
+        How many lags. By default a tenth of the length, but from 2 to 20.
+    $dim
+
+    Returns
+    -------
+    WhiteNoiseTestResult
+        The ``statistic`` and its ``pvalue``.
+
+    Examples
+    --------
+    >>> import numpy as np, skwave as sw
+    >>> sw.box_pierce_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
+    True
+    """
+    return _run("box-pierce", x, dim, n_lags)
+
+
+@shared_docs
+def ljung_box_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> WhiteNoiseTestResult:
+    """Test for white noise by the weighted squared autocorrelations (Ljung and Box 1978).
+
+    Parameters
+    ----------
+    $x
+    n_lags : int, optional
+        How many lags. By default a tenth of the length, but from 2 to 20.
+    $dim
+
+    Returns
+    -------
+    WhiteNoiseTestResult
+        The ``statistic`` and its ``pvalue``.
+
+    Examples
+    --------
+    >>> import numpy as np, skwave as sw
+    >>> sw.ljung_box_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
+    True
+    """
+    return _run("ljung-box", x, dim, n_lags)
+
+
+@shared_docs
+def mcleod_li_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> WhiteNoiseTestResult:
+    """Test for dependence in the squares, such as changing volatility (McLeod and Li 1983).
+
+    The values are squared as they are, so they should have a mean of about zero.
+
+    Parameters
+    ----------
+    $x
+    n_lags : int, optional
+        How many lags. By default a tenth of the length, but from 2 to 20.
+    $dim
+
+    Returns
+    -------
+    WhiteNoiseTestResult
+        The ``statistic`` and its ``pvalue``.
+
+    Examples
+    --------
+    >>> import numpy as np, skwave as sw
+    >>> sw.mcleod_li_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
+    True
+    """
+    return _run("mcleod-li", x, dim, n_lags)
+
+
+@shared_docs
+def cumulative_periodogram_test(x: Any, *, dim: Dim = None) -> WhiteNoiseTestResult:
+    """Test for white noise by how far the cumulative periodogram strays from a line.
+
+    Parameters
+    ----------
+    $x
+    $dim
+
+    Returns
+    -------
+    WhiteNoiseTestResult
+        The ``statistic`` and its ``pvalue``.
+
+    Examples
+    --------
+    >>> import numpy as np, skwave as sw
+    >>> sw.cumulative_periodogram_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
+    True
+    """
+    return _run("periodogram", x, dim)
