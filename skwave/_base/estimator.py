@@ -39,8 +39,6 @@ class SeriesEstimator(BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.one_d_array = True
-        tags.input_tags.three_d_array = True
         tags.input_tags.allow_nan = getattr(self, "nan_policy", None) == "omit"
         return tags
 

@@ -100,7 +100,7 @@ def _month_grid(labels: pd.Index) -> Grid | None:
 
 def _trading_grid(labels: pd.DatetimeIndex, daily: Grid) -> Grid:
     """Close up weekends and holidays, if the labels never fall on a weekend."""
-    is_open = np.isin(np.arange(7), labels.dayofweek)
+    is_open = np.isin(np.arange(7), labels.day_of_week)
     weekend_only = is_open[:4].all() and is_open.sum() >= 5 and not is_open.all()
     if not weekend_only or daily.positions[-1] < 7 * (is_open.sum() - 4):
         return daily

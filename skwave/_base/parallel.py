@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 from typing import TypeVar
 
-from joblib import effective_n_jobs
+from joblib import cpu_count, effective_n_jobs
 
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
@@ -15,7 +15,9 @@ def count_threads(n_jobs: int | None) -> int:
     """Turn `n_jobs` into a number of threads, as joblib does."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be None, a count, or -1 for all cores; got {n_jobs!r}.")
-    return effective_n_jobs(n_jobs)
+    if n_jobs is None:
+        return effective_n_jobs(None)
+    return n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1)
 
 
 def thread_map(

@@ -62,7 +62,7 @@ def adaptive_dof(w: Array, stride: int, out: Array) -> None:
 
     The degrees of freedom are Percival's (1995) eta_1 from every `stride`-th coefficient, which
     loses little if the coefficients are that smooth. They fall if the squares vary more than
-    Gaussian ones would; only then are they themselves taken as uncertain.
+    Gaussian ones would.
     """
     u, squares = np.empty((w.shape[1] - 1) // stride + 1), np.empty(_MOST_LAGS + 1)
     for row in range(w.shape[0]):
@@ -79,8 +79,9 @@ def adaptive_dof(w: Array, stride: int, out: Array) -> None:
             gaussian, n_lags = _correlation_sum(u, squares)
             excess, n_blocks = _excess(u, squares, n_lags, gaussian)
             dof = max(u.size / (gaussian + excess), 1.0)
-            if excess > 0:
-                error_dof = n_blocks * ((gaussian + excess) / excess) ** 2 / 4
+            # Both parts are estimates. The constants were set by simulation.
+            doubt = 1 / (2 * dof + 10) + 4 * (excess / (gaussian + excess)) ** 2 / max(n_blocks, 1)
+            error_dof = np.rint(1 / doubt) if doubt > 1 / 500 else np.inf
         out[row, 0] = mean_square
         out[row, 1] = dof
         out[row, 2] = error_dof

@@ -18,7 +18,7 @@ from skwave.processes._theory import increment_filter, variance_weights
 from skwave.variance._psi import power_sums, variance_series
 
 STATIONARY_LIMIT = 0.4999
-_DEEPEST_EXACT = 11  # below it, each level is the last one scaled, to about 1e-6
+_WIDEST_EXACT = 2**15  # taps; wider levels continue the power law
 _DEEPEST_COUPLED = 7
 _COUPLING_STEP = 0.05  # in delta
 
@@ -44,7 +44,7 @@ def delta_range(wavelet: WaveletFilter) -> tuple[float, float]:
 
 @lru_cache(maxsize=512)
 def _exact_level(wavelet: WaveletFilter, level: int) -> Array:
-    if level > _DEEPEST_EXACT:
+    if wavelet.width(level) > _WIDEST_EXACT:
         return 2 * _exact_level(wavelet, level - 1) - _exact_level(wavelet, level - 2)
     deltas = _nodes(*delta_range(wavelet))
     orders, variances = np.array([n_differences(delta) for delta in deltas]), np.empty(deltas.size)

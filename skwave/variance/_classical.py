@@ -75,7 +75,7 @@ def mean_type(w: Array, spans: Sequence[int], interval: str) -> Estimate:
                 found[name][gappy] = values
         return found
     variance, count = mean_square(w)
-    error_dof = np.inf
+    error_dof: Array | float = np.inf
     if interval == "eta3":
         dof = np.maximum(count / math.prod(spans), 1)
     elif interval in ("eta1", "gaussian"):
@@ -85,15 +85,16 @@ def mean_type(w: Array, spans: Sequence[int], interval: str) -> Estimate:
         if interval == "multitaper":
             spread, n_tapers = multitaper_variance(terms)
             spread, error_dof = spread * n_tapers / max(n_tapers - 1, 1), n_tapers - 1 or np.inf
+            most = np.where(count > 8, count**2, count)  # a few terms can show no spread
         else:
-            spread, error_dof = cosine_variance(terms, spans)
-        most = np.minimum(most_dof(w.shape[1:], spans), count)
+            spread, error_dof = cosine_variance(terms, spans, w, variance)
+            most = np.minimum(most_dof(w.shape[1:], spans), count)
         dof = dof_from_error(spread / np.maximum(count, 1) ** 2, most)
     return {
         "variance": variance,
         "n_coefficients": count,
         "dof": np.where(count, dof, np.nan),
-        "error_dof": np.full(len(w), float(error_dof)),
+        "error_dof": np.broadcast_to(error_dof, len(w)),
     }
 
 

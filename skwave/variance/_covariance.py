@@ -252,7 +252,7 @@ class WaveletCovariance(Analyser):
             for name in ("covariance", "correlation", *_BOUNDS, "covariance_error", "z_error")
         }
         outputs |= {
-            "error_dof": Output("degrees of freedom of the errors", ("level",)),
+            "error_dof": Output("degrees of freedom of the errors", pairs),
             "n_coefficients": Output("number of coefficients", ("level",), kind="count"),
             "observations": Output("the series", (dim, batch.axis.name), 1),
             **{name: replace(output, dims=(dim,)) for name, output in COUNTS.items()},

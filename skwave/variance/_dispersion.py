@@ -66,12 +66,17 @@ def dispersion(w: Array, span: int, robust: bool) -> Estimate:
     unit = w / np.where(deviations > 0, deviations, np.nan)[:, None]
     correlation, z_error, unit_error = (np.full((p, p), np.nan) for _ in range(3))
     least = 1 / max(min(most_dof(w.shape[1:], [span]), count) - 1, 1e-2)
-    dof = np.inf
+    dofs = np.full((p, p), np.inf)
     for i in range(p):
         r, z_terms = _pair(unit[i], unit[i:], robust)
         z_terms, r = np.nan_to_num(z_terms), r[:, None]
         terms = (1 - r**2) * z_terms + r * (own_terms[i] + own_terms[i:]) / 2
-        spread, dof = cosine_variance(np.vstack([z_terms, np.nan_to_num(terms)]), [span])
+        both, sums = (
+            np.vstack([z_terms, np.nan_to_num(terms)]),
+            np.tile(unit[i] + np.sign(r) * unit[i:], (2, 1)),
+        )
+        spread, dof = cosine_variance(both, [span], sums, np.full(len(sums), 4))
+        dofs[i, i:] = dofs[i:, i] = dof[: p - i]
         errors = np.sqrt(np.maximum(spread / max(count, 1) ** 2, least)).reshape(2, -1)
         for matrix, values in zip(
             (correlation, z_error, unit_error), (r[:, 0], *errors), strict=True
@@ -84,14 +89,14 @@ def dispersion(w: Array, span: int, robust: bool) -> Estimate:
         "correlation": correlation,
         "covariance_error": unit_error * products,
         "z_error": z_error,
-        "error_dof": np.array(float(dof)),
+        "error_dof": dofs,
         "n_coefficients": np.array(count),
     }
 
 
 def dispersion_bounds(found: Estimate, alpha: float) -> Estimate:
     """Return bounds from Fisher's z for correlations, and on the log scale for variances."""
-    quantile = student_quantile(found["error_dof"], alpha)[:, None, None]
+    quantile = student_quantile(found["error_dof"], alpha)
     covariance = found["covariance"]
     z = np.arctanh(np.clip(found["correlation"], -_NEARLY_ONE, _NEARLY_ONE))
     is_variance = np.eye(covariance.shape[-1], dtype=bool) & (covariance > 0)

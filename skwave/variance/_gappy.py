@@ -50,6 +50,6 @@ def from_pairs(x: Array, wavelet: WaveletFilter, level: int) -> tuple[float, flo
     variance = semivariogram_estimate(np.array(x, dtype=float), h, edges, deviations)
     if not variance > 0:
         return variance, 0.0, np.inf
-    dof = n_cosines(n_windows, 2**level)
+    dof = int(n_cosines(n_windows, n_windows / 2**level))
     projections = deviations / variance @ cosines(edges, dof + 1)[:, 1:]
     return variance, n_windows * (projections**2).sum() / max(dof, 1), dof or np.inf

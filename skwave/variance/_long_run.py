@@ -10,8 +10,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.signal.windows import dpss
 
+from skwave._kernels.dof import adaptive_dof
 from skwave._kernels.jit import Array
 
 _MOST_BLOCKS = 4096
@@ -52,22 +54,43 @@ def _project(terms: Array, counts: Sequence[int], slepian: bool) -> tuple[Array,
     return terms.reshape(len(terms), -1), constant
 
 
-def n_cosines(n: int, span: int, n_axes: int = 1) -> int:
+def n_cosines(n: int, n_independent: ArrayLike, n_axes: int = 1) -> Array:
     """Return how many cosines, past the constant, stay where the terms' spectrum is flat."""
     fewest, most = (3, 32) if n_axes == 1 else (1, 6)
-    return min(max(round(0.6 * (n / span) ** (2 / 3)), fewest), most, n - 1)
+    wanted = np.rint(0.6 * np.asarray(n_independent) ** (2 / 3))
+    return np.minimum(np.clip(wanted, fewest, most), n - 1).astype(int)
 
 
-def cosine_variance(terms: Array, spans: Sequence[int]) -> tuple[Array, float]:
+def independent_values(w: Array, span: int, variance: Array) -> Array:
+    """Return about how many independent values each row of coefficients is worth.
+
+    That is far fewer than n / span near a spectral peak. Outliers are clipped first.
+    """
+    limit, out = 3 * np.sqrt(np.nan_to_num(variance))[:, None], np.empty((len(w), 3))
+    clipped = np.clip(w, -limit, limit)
+    clipped[np.isnan(clipped)] = 0
+    adaptive_dof(clipped, max(span // 4, 1), out)
+    return np.minimum(out[:, 1], w.shape[1] / span)
+
+
+def cosine_variance(
+    terms: Array, spans: Sequence[int], w: Array, variance: Array
+) -> tuple[Array, Array]:
     """Return the variance of each row's sum, and the degrees of freedom of that estimate.
 
-    This is the equal-weighted cosine estimator of Lazarus, Lewis, Stock and Watson (2018).
+    This is the equal-weighted cosine estimator of Lazarus, Lewis, Stock and Watson (2018). For
+    series, the number of cosines adapts to the coefficients w behind the terms, and their variance.
     """
     sizes = terms.shape[1:]
-    counts = [n_cosines(n, span, len(spans)) + 1 for n, span in zip(sizes, spans, strict=True)]
-    projections = _project(terms, counts, slepian=False)[0][:, 1:]
-    dof = projections.shape[1]
-    return math.prod(sizes) * (projections**2).sum(axis=1) / max(dof, 1), dof or np.inf
+    counts = [
+        int(n_cosines(n, n / span, len(spans))) + 1 for n, span in zip(sizes, spans, strict=True)
+    ]
+    squares = _project(terms, counts, slepian=False)[0][:, 1:] ** 2
+    dof = np.full(len(terms), squares.shape[1])
+    if len(sizes) == 1:
+        dof = n_cosines(sizes[0], independent_values(w, spans[0], variance))
+        squares *= np.arange(squares.shape[1]) < dof[:, None]
+    return math.prod(sizes) * squares.sum(axis=1) / np.maximum(dof, 1), np.where(dof, dof, np.inf)
 
 
 def multitaper_variance(terms: Array) -> tuple[Array, int]:

@@ -69,9 +69,12 @@ class WaveletVarianceResult(IntervalResult):
         }
         return facts | ({"Units": self.variance.units} if "units" in self.variance.attrs else {})
 
+    def _all_warnings(self) -> list[str]:
+        return [] if self._attrs.get("streamed") else super()._all_warnings()  # it may yet grow
+
     def _warnings(self) -> list[str]:
         lost = self.variance.isnull() & self.analysed
-        if not lost.any() or self._attrs.get("streamed"):  # a stream may yet grow
+        if not lost.any():
             return []
         return [
             f"Some levels are NaN{self._among(lost)}: the gaps leave too little for them. Lower "

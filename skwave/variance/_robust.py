@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import fft, special
@@ -11,7 +10,7 @@ from scipy.optimize.elementwise import find_root
 from skwave._kernels.jit import Array
 from skwave.transforms._nonboundary import without_offset
 from skwave.variance import _psi
-from skwave.variance._classical import Estimate, mean_square, relative_squares
+from skwave.variance._classical import Estimate, by_row, mean_square, relative_squares
 from skwave.variance._intervals import log_bounds
 from skwave.variance._levels import Level, Levels
 from skwave.variance._long_run import cosine_variance, most_dof, multitaper_variance
@@ -105,16 +104,15 @@ def _tune(w: Array, spans: Sequence[int], name: str, target: float) -> tuple[Arr
 
 
 def _log_error(
-    influence: Array, slope: Any, count: Array, spans: Sequence[int], interval: str
+    w: Array, variance: Array, influence: Array, count: Array, spans: Sequence[int], interval: str
 ) -> Estimate:
     """Return the standard error of the log estimate, with its degrees of freedom."""
     if interval == "normal":
-        spread, dof, least = multitaper_variance(influence)[0], np.inf, 0.0
-    else:
-        spread, dof = cosine_variance(influence, spans)
-        least = special.polygamma(1, np.minimum(most_dof(influence.shape[1:], spans), count) / 2)
-    error = np.sqrt(np.maximum(spread / (slope * count) ** 2, least))
-    return {"log_error": error, "error_dof": np.full(len(count), float(dof))}
+        error = np.sqrt(multitaper_variance(influence)[0]) / count
+        return {"log_error": error, "error_dof": np.full(len(w), np.inf)}
+    spread, dof = cosine_variance(influence, spans, w, variance)
+    least = special.polygamma(1, np.minimum(most_dof(w.shape[1:], spans), count) / 2)
+    return {"log_error": np.sqrt(np.maximum(spread / count**2, least)), "error_dof": dof}
 
 
 def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Estimate:
@@ -148,15 +146,15 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Esti
         influence = _psi.psi(method.psi, squares, *(limit[:, None] for limit in limits))
     influence = (np.nan_to_num(influence) if gappy else influence).reshape(w.shape)
     some = np.maximum(count, 1)
-    uncorrected = np.where(count, np.where(zero, 0, scale) * np.exp(-solution), np.nan)
+    uncorrected = found["uncorrected"] = np.where(
+        count, np.where(zero, 0, scale) * np.exp(-solution), np.nan
+    )
     found["variance"] = uncorrected * np.exp(
         -multitaper_variance(influence)[0] / (slope * some) ** 2 / 2
     )
     if method.interval is not None:
-        found |= {
-            "uncorrected": uncorrected,
-            **_log_error(influence, slope, some, spans, method.interval),
-        }
+        influence /= by_row(slope, influence)
+        found |= _log_error(w, uncorrected, influence, some, spans, method.interval)
     return found
 
 
@@ -166,7 +164,7 @@ def hybrid(w: Array, spans: Sequence[int], floor: Array, interval: str | None) -
     The mean is efficient, so the variance of the difference of the logs is the difference of
     their variances (Hausman 1978). A median that has collapsed is no evidence.
     """
-    robust = m_type(w, spans, floor, Method(interval=interval or "normal"))
+    robust = m_type(w, spans, floor, Method(interval=interval))
     mean, count = mean_square(w)
     some = np.maximum(count, 1)
     noise = _correlation_powers(w, spans)[:, 1:] @ _psi.variance_series("median")[1:] / some
@@ -174,7 +172,7 @@ def hybrid(w: Array, spans: Sequence[int], floor: Array, interval: str | None) -
     contaminated = (mean > threshold) & (threshold > 0)
     plain = {"variance": mean, "uncorrected": mean}
     if interval is not None:
-        plain |= _log_error(relative_squares(w, mean), 1, some, spans, interval)
+        plain |= _log_error(w, mean, relative_squares(w, mean), some, spans, interval)
     chosen = {name: np.where(contaminated, robust[name], values) for name, values in plain.items()}
     return {**chosen, "n_coefficients": count, "contaminated": contaminated}
 

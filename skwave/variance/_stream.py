@@ -75,7 +75,7 @@ class VarianceStream:
             if interval == "auto" and most:
                 filled = self._counts[:, k].max(axis=0)
                 edges = np.append(0, np.cumsum(filled))
-                n = min(n_cosines(most, span), np.count_nonzero(filled) // 2)
+                n = min(int(n_cosines(most, most / span)), int(np.count_nonzero(filled)) // 2)
                 scale = np.where(variance[:, k] > 0, variance[:, k], np.inf)[:, None]
                 terms = self._sums[:, k] / scale - self._counts[:, k]
                 spread = edges[-1] * ((terms @ cosines(edges, n + 1)[:, 1:]) ** 2).sum(axis=1)

@@ -1,0 +1,82 @@
+import multiprocessing
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+from numpy.testing import assert_array_equal
+
+import skwave as sw
+
+
+def run_python(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env={**os.environ, **environment},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_one_estimator_serves_many_threads(rng):
+    batches = rng.normal(size=(16, 20, 500))
+    fitted = sw.MWaveletVariance().fit(batches[0])
+    with ThreadPoolExecutor(4) as pool:
+        assert_array_equal(
+            list(pool.map(fitted.transform, batches)), list(map(fitted.transform, batches))
+        )
+
+
+@pytest.mark.parametrize(
+    "start", [m for m in ("fork", "spawn") if m in multiprocessing.get_all_start_methods()]
+)
+def test_worker_processes(start, rng):
+    x = rng.normal(size=(300, 1000))
+    fitted = sw.WaveletVariance(n_jobs=2).fit(x)
+    with multiprocessing.get_context(start).Pool(1) as pool:
+        assert_array_equal(pool.apply_async(fitted.transform, (x,)).get(120), fitted.transform(x))
+
+
+def test_a_local_cluster(grid):
+    options = {
+        "n_workers": 1,
+        "threads_per_worker": 2,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**options) as cluster, Client(cluster):
+        for estimator in (sw.FDWaveletMLE(), sw.VarianceHomogeneityTest()):
+            lazy = estimator.fit(grid.chunk(lon=1)).result_.compute()
+            xr.testing.assert_allclose(lazy.dataset, estimator.fit(grid).result_.dataset)
+
+
+def test_without_a_writable_cache():
+    # Permissions do not bind root, so numba is left with a locator that never finds a folder.
+    code = (
+        "import skwave as sw; from skwave._kernels.cusum import cusum_statistics as k;"
+        "print(k.stats.cache_path, sw.VarianceHomogeneityTest().fit(sw.datasets.load_nile()).result_.reject.values[0])"
+    )
+    assert run_python(code, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator") == "None True"
+
+
+def test_import_is_light():
+    code = (
+        "import sys, numba.core.event as e\n"
+        "with e.install_recorder('numba:compile') as r: import skwave\n"
+        "print(len(r.buffer), [m for m in ('matplotlib', 'dask') if m in sys.modules])"
+    )
+    assert run_python(code) == "0 []"
+
+
+def test_lazy_errors_surface_at_compute(grid):
+    lazy = sw.FDExactMLE().fit(
+        grid.where(np.arange(300)[:, None, None] != 9 + 0 * grid.values).chunk(lon=1)
+    )
+    with pytest.raises(ValueError, match="2000-01-10"):
+        lazy.result_.compute()

@@ -1,0 +1,35 @@
+import numpy as np
+from numpy.testing import assert_allclose
+
+import skwave as sw
+
+
+def test_variance_is_drawn_with_its_intervals_on_log_axes(nile):
+    result = sw.WaveletVariance(n_levels=3).fit(nile).result_
+    ax = result.plot()
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("scale (year)", "wavelet variance (cm^2)")
+    assert_allclose(ax.lines[0].get_ydata(), result.variance)
+    assert_allclose(
+        np.array(ax.collections[0].get_segments())[:, :, 1].T, [result.lower, result.upper]
+    )
+    assert result.plot(ax, label="again").lines[1].get_xdata()[0] != 1
+
+
+def test_fields_as_a_heat_map_and_along_the_diagonal(rng):
+    result = sw.MWaveletVariance(n_levels=(2, 3), dim=(0, 1)).fit(rng.normal(size=(40, 40))).result_
+    assert_allclose(result.plot().images[0].get_array(), result.variance)
+    assert_allclose(result.plot(diagonal=True).lines[0].get_ydata(), np.diag(result.variance))
+
+
+def test_a_grid_of_deltas_is_a_map(grid):
+    result = sw.FDWaveletMLE().fit(grid).result_
+    assert_allclose(result.plot().collections[0].get_array(), result.delta)
+    assert max(line.get_ydata().max() for line in result.plot_profile().lines[:6]) <= 1e-6
+
+
+def test_decorrelation_plots():
+    report = sw.FDProcess(0.45).decorrelation(n=64)
+    assert_allclose(report.plot().lines[0].get_ydata(), 10 * np.log10(report.sdf[0]))
+    assert_allclose(report.plot_correlations().lines[1].get_ydata(), report.within[0, 1:])
+    assert report.plot_matrix().images[0].get_array().shape == (64, 64)
