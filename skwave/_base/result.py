@@ -13,6 +13,7 @@ from skwave._base.checks import check_alpha, warn
 from skwave._base.labelling import FORMAT_VERSION
 from skwave._base.runner import unanalysed_message
 from skwave._base.values import is_lazy
+from skwave._kernels.jit import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -147,9 +148,17 @@ class Result:
             if messages:
                 warn(" ".join(messages))
 
-    def _among(self, flags: xr.DataArray) -> str:
+    def _values(self, name: str) -> Array:
+        """Return a variable without its labels, which cost more than a small fit does."""
+        return self._dataset.variables[name].values
+
+    def _missing(self, name: str) -> Array:
+        """Tell where a variable is NaN although its series was analysed."""
+        return (np.isnan(self._values(name)).T & self._analysed.values.T).T
+
+    def _among(self, flags: xr.DataArray | Array) -> str:
         """Say for how many series any of `flags` holds: nothing if there is one series."""
-        count = int(flags.any([dim for dim in flags.dims if dim not in self._series_dims]).sum())
+        count = np.reshape(np.asarray(flags), (self._analysed.size, -1)).any(axis=1).sum()
         return f" in {count:,} of {self._analysed.size:,} series" if self._series_dims else ""
 
 

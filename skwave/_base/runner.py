@@ -20,7 +20,7 @@ COUNTS = {
     "n_missing": Output("missing values between the first and the last", kind="count"),
     "analysed": Output("whether the series could be analysed", kind="flag"),
 }
-_BLOCK = 2**17  # values; a block's temporaries then stay in cache
+_BLOCK = 2**18  # values: large enough to hide Python, small enough for the cache
 
 
 def refuse_gaps(rows: Array, axes: tuple[TimeAxis, ...], gaps: str, method: str) -> None:

@@ -6,16 +6,8 @@ carried over, the deepest level's first.
 
 import numpy as np
 
-from skwave._kernels.filtering import copy_circular, decimate, interleave
-from skwave._kernels.jit import Array, inner, kernel
-
-
-@inner
-def _forward(x: Array, h: Array, g: Array, w: Array, v: Array, edge: Array) -> None:
-    n_wrapped = min(h.size // 2 - 1, w.size)
-    copy_circular(x[: 2 * w.size], 2 - h.size, edge)
-    decimate(edge, h, g, w[:n_wrapped], v[:n_wrapped])
-    decimate(x, h, g, w[n_wrapped:], v[n_wrapped:])
+from skwave._kernels.filtering import BLOCK, copy_circular, decimate, interleave
+from skwave._kernels.jit import Array, borrow, inner, kernel
 
 
 @inner
@@ -28,25 +20,22 @@ def _inverse(w: Array, v: Array, h: Array, g: Array, x: Array, edges: Array) -> 
 
 
 @kernel
-def dwt(x: Array, h: Array, g: Array, n_levels: int, out: Array, scratch: Array) -> None:
-    """Transform each row of x into `out`. `scratch` holds one row."""
-    n = x.shape[1]
-    edge = np.empty(2 * h.size, x.dtype)
+def dwt(
+    x: Array, h: Array, g: Array, n_levels: int, out: Array, scratch: Array, phases: Array
+) -> None:
+    """Transform each row of x into `out`. `scratch` holds half a row."""
+    x, h, g, out = borrow(x), borrow(h), borrow(g), borrow(out)
+    scratch, phases = borrow(scratch), borrow(phases)
     for row in range(x.shape[0]):
         source, target = x[row], out[row]
-        start, end = 0, n
+        start, end = 0, x.shape[1]
         for level in range(n_levels):
             half = source.size // 2
             if source.size % 2:
                 end -= 1
                 target[end] = source[-1]
-            if level == n_levels - 1:
-                smooth = target[start + half : end]
-            elif level % 2:
-                smooth = scratch[n // 2 : n // 2 + half]
-            else:
-                smooth = scratch[:half]
-            _forward(source, h, g, target[start : start + half], smooth, edge)
+            smooth = target[start + half : end] if level == n_levels - 1 else scratch[:half]
+            decimate(source, h.size // 2 - 1, h, g, target[start : start + half], smooth, phases)
             source = smooth
             start += half
 
@@ -76,7 +65,12 @@ def idwt(coefficients: Array, h: Array, g: Array, n_levels: int, out: Array) -> 
 
 
 @kernel
-def nonboundary_step(x: Array, h: Array, g: Array, w: Array, v: Array) -> None:
+def nonboundary_step(x: Array, h: Array, g: Array, w: Array, v: Array, phases: Array) -> None:
     """One level of the pyramid on each row, without the outputs that would wrap around."""
     for row in range(x.shape[0]):
-        decimate(x[row], h, g, w[row], v[row])
+        decimate(x[row], 0, h, g, w[row], v[row], phases)
+
+
+def phase_buffer(h: Array) -> Array:
+    """Return the working space that the forward kernels need."""
+    return np.empty((2, BLOCK + h.size), h.dtype)

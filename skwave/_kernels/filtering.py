@@ -7,7 +7,7 @@ serves every filter. Work goes in blocks that stay in cache between the groups.
 
 from numba import uint64
 
-from skwave._kernels.jit import Array, inner, reduction
+from skwave._kernels.jit import Array, inner, reduction, wide_vectors
 
 BLOCK = 1024
 Taps = tuple[float, ...]
@@ -58,6 +58,7 @@ def copy_circular(source: Array, start: int, target: Array) -> None:
 
 @inner
 def _split_group(x: Array, step: int, h: Taps, g: Taps, w: Array, v: Array, add: bool) -> None:
+    wide_vectors()
     for t in range(uint64(w.size)):
         high = h[0] * x[t]
         low = g[0] * x[t]
@@ -89,36 +90,80 @@ def split(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
                 done += 2
 
 
-@inner
-def _decimate_group(x: Array, h: Taps, g: Taps, w: Array, v: Array, add: bool) -> None:
-    for t in range(uint64(w.size)):
-        high = h[0] * x[uint64(2) * t]
-        low = g[0] * x[uint64(2) * t]
+@reduction
+def _energy_group(x: Array, step: int, h: Taps, g: Taps, v: Array) -> float:
+    wide_vectors()
+    energy = 0.0
+    for t in range(uint64(v.size)):
+        high = h[0] * x[t]
+        low = g[0] * x[t]
         for k in range(1, len(h)):
-            value = x[uint64(2) * t + uint64(k)]
+            value = x[t + uint64(k * step)]
             high += h[k] * value
             low += g[k] * value
+        energy += high * high
+        v[t] = low
+    return energy
+
+
+@inner
+def split_energy(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> float:
+    """Do as `split`, but return the sum of squares of w, which need not be written."""
+    if h.size == 8:
+        return _energy_group(x, step, _eight(h, 7, -1), _eight(g, 7, -1), v)
+    if h.size == 2:
+        return _energy_group(x, step, (h[1], h[0]), (g[1], g[0]), v)
+    split(x, step, h, g, w, v)
+    return dot(w, w)
+
+
+@inner
+def _decimate_group(
+    even: Array, odd: Array, h: Taps, g: Taps, w: Array, v: Array, add: bool
+) -> None:
+    wide_vectors()
+    for t in range(uint64(w.size)):
+        high = h[0] * even[t] + h[1] * odd[t]
+        low = g[0] * even[t] + g[1] * odd[t]
+        for k in range(1, len(h) // 2):
+            first, second = even[t + uint64(k)], odd[t + uint64(k)]
+            high = high + h[2 * k] * first + h[2 * k + 1] * second
+            low = low + g[2 * k] * first + g[2 * k + 1] * second
         w[t] = w[t] + high if add else high
         v[t] = v[t] + low if add else low
 
 
 @inner
-def decimate(x: Array, h: Array, g: Array, w: Array, v: Array) -> None:
-    """Set w[t] = sum of h[l] x[2t + L - 1 - l], and v likewise with g."""
+def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases: Array) -> None:
+    """Set w[t] = sum of h[l] x[2 (t - lead) + L - 1 - l], and v likewise with g.
+
+    The few indices below zero wrap around. A block's even and odd values are first sorted into
+    the two rows of `phases`, each BLOCK + L long, so `v` may lie over `x` from the same start.
+    """
+    wide_vectors()
+    even, odd = phases[0], phases[1]
     for start in range(0, w.size, BLOCK):
         stop = min(start + BLOCK, w.size)
+        n_wrapped = max(lead - start, 0)
+        for t in range(n_wrapped):
+            pair = t - lead
+            while pair < 0:  # far cheaper than a remainder
+                pair += x.size // 2
+            even[t], odd[t] = x[2 * pair], x[2 * pair + 1]
+        source, skip = x[2 * (start - lead + n_wrapped) :], uint64(n_wrapped)
+        for t in range(uint64(stop - start + h.size // 2 - 1 - n_wrapped)):
+            even[skip + t], odd[skip + t] = source[uint64(2) * t], source[uint64(2) * t + uint64(1)]
         w_block, v_block = w[start:stop], v[start:stop]
         done = 0
         while done < h.size:
-            i = h.size - 1 - done
-            source = x[2 * start + done :]
+            i, first, second = h.size - 1 - done, even[done // 2 :], odd[done // 2 :]
             if i >= 7:
                 h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
-                _decimate_group(source, h8, g8, w_block, v_block, done > 0)
+                _decimate_group(first, second, h8, g8, w_block, v_block, done > 0)
                 done += 8
             else:
                 h2, g2 = (h[i], h[i - 1]), (g[i], g[i - 1])
-                _decimate_group(source, h2, g2, w_block, v_block, done > 0)
+                _decimate_group(first, second, h2, g2, w_block, v_block, done > 0)
                 done += 2
 
 
@@ -137,6 +182,7 @@ def merge(w: Array, v: Array, step: int, h: Array, g: Array, x: Array) -> None:
 
 @inner
 def _interleave_group(w: Array, v: Array, h: Taps, g: Taps, x: Array, add: bool) -> None:
+    wide_vectors()
     for t in range(uint64(x.size // 2)):
         even = h[1] * w[t] + g[1] * v[t]
         odd = h[0] * w[t] + g[0] * v[t]

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
-_CALLEE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_CALLEE = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -33,3 +34,34 @@ def reduction(function: _Function) -> _Function:
     fastmath would break NaN checks.
     """
     return numba.njit(fastmath={"contract", "reassoc"}, **_CALLEE, **_OPTIONS)(function)
+
+
+@intrinsic
+def wide_vectors(_: Any) -> Any:
+    """Let the calling loop use 512-bit vectors where the processor has them.
+
+    LLVM stops at 256 bits unless asked, which costs the filters a third of their speed.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.function.attributes.update({'"prefer-vector-width"="512"'})
+        return context.get_dummy_value()
+
+    return numba.types.none(), generate
+
+
+@intrinsic
+def _as_pointer(_: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(numba.types.voidptr))
+
+    return numba.types.voidptr(address), generate
+
+
+@inner
+def borrow(array: Array) -> Array:
+    """Return a view whose slices need no reference counts, which would dominate short rows.
+
+    It does not keep `array` alive, so use it only on a kernel's own arguments.
+    """
+    return numba.carray(_as_pointer(array.ctypes.data), array.shape, array.dtype)

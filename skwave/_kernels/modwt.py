@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, dot, merge, split
-from skwave._kernels.jit import Array, inner, kernel
+from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, merge, split, split_energy
+from skwave._kernels.jit import Array, borrow, inner, kernel
 
 
 @inner
@@ -59,6 +59,7 @@ def nonboundary_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array
     The smooth goes through a small buffer, so `v` may lie over `x` from the same start.
     """
     buffer = np.empty(BLOCK)
+    x, h, g, w, v = borrow(x), borrow(h), borrow(g), borrow(w), borrow(v)
     for row in range(x.shape[0]):
         source, high, low = x[row], w[row], v[row]
         for start in range(0, high.size, BLOCK):
@@ -67,46 +68,52 @@ def nonboundary_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array
             copy_shifted(buffer, 0.0, low[start:stop])
 
 
+@inner
+def _level_buffers(n_levels: int, reach: int, most: int) -> tuple[Array, Array]:
+    """Return one store for the inputs of all the levels, and where each level's part starts."""
+    starts = np.zeros(n_levels + 2, np.int64)
+    for level in range(n_levels + 1):
+        kept = reach << level if level < n_levels else 0
+        starts[level + 1] = starts[level] + min(kept + kept // 2 + BLOCK, most)
+    return np.empty(starts[-1]), starts
+
+
+@inner
+def _make_room(store: Array, starts: Array, ends: Array, reach: int, count: int) -> None:
+    """Where `count` more values would not fit, keep only what the level's filter still reaches."""
+    for level in range(ends.size - 1):
+        kept = reach << level
+        if starts[level + 1] - ends[level] < count and ends[level] - starts[level] > kept:
+            copy_shifted(
+                store[ends[level] - kept :], 0.0, store[starts[level] : starts[level] + kept]
+            )
+            ends[level] = starts[level] + kept
+
+
 @kernel
 def nonboundary_energy(x: Array, stride: int, h: Array, g: Array, out: Array) -> None:
     """Sum each level's squared nonboundary coefficients into out[row, level].
 
     Blocks pass through all the levels while they are in cache, and no coefficient is stored.
-    Each level keeps the part of its input that its filter still reaches. Neighbours in time are
-    `stride` apart, so a flattened image is filtered down its columns.
+    Neighbours in time are `stride` apart, so a flattened image is filtered down its columns.
     """
-    n, n_levels = x.shape[1], out.shape[1]
-    bounds = np.zeros(n_levels + 2, np.int64)
-    for level in range(n_levels + 1):
-        reach = ((h.size - 1) * stride) << level if level < n_levels else 0
-        bounds[level + 1] = bounds[level] + min(reach + reach // 2 + BLOCK, n)
-    store = np.empty(bounds[-1])
-    high = np.empty(BLOCK)
-    ends = np.empty(n_levels, np.int64)
+    x, h, g = borrow(x), borrow(h), borrow(g)
+    n, n_levels, reach = x.shape[1], out.shape[1], (h.size - 1) * stride
+    store, starts = _level_buffers(n_levels, reach, n)
+    high, ends = np.empty(BLOCK), starts[:-1].copy()
     for row in range(x.shape[0]):
-        series = x[row]
         for level in range(n_levels):
-            ends[level] = bounds[level]
-            out[row, level] = 0.0
+            ends[level], out[row, level] = starts[level], 0.0
         for start in range(0, n, BLOCK):
             count = min(BLOCK, n - start)
-            for level in range(n_levels):
-                reach = ((h.size - 1) * stride) << level
-                room = bounds[level + 1] - ends[level]
-                if room < count and ends[level] - bounds[level] > reach:
-                    kept = store[bounds[level] : bounds[level] + reach]
-                    copy_shifted(store[ends[level] - reach :], 0.0, kept)
-                    ends[level] = bounds[level] + reach
+            _make_room(store, starts, ends, reach, count)
             # Without its first value, a constant series gives exact zeros.
-            copy_shifted(series[start:], series[0], store[ends[0] : ends[0] + count])
+            copy_shifted(x[row][start:], x[row, 0], store[ends[0] : ends[0] + count])
             for level in range(n_levels):
-                step = stride << level
-                reach = (h.size - 1) * step
                 ends[level] += count
-                count = min(count, ends[level] - bounds[level] - reach)
+                count = min(count, ends[level] - starts[level] - (reach << level))
                 if count <= 0:
                     break
-                smooth = ends[level + 1] if level + 1 < n_levels else bounds[n_levels]
-                source = store[ends[level] - count - reach :]
-                split(source, step, h, g, high[:count], store[smooth:])
-                out[row, level] += dot(high[:count], high)
+                source = store[ends[level] - count - (reach << level) :]
+                low = store[ends[level + 1] : ends[level + 1] + count]
+                out[row, level] += split_energy(source, stride << level, h, g, high[:count], low)

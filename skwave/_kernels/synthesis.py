@@ -4,7 +4,7 @@ import numpy as np
 from numba import uint64
 
 from skwave._kernels.filtering import copy_shifted, dot, interleave
-from skwave._kernels.jit import Array, kernel, reduction
+from skwave._kernels.jit import Array, borrow, kernel, reduction
 
 
 @kernel
@@ -49,5 +49,6 @@ def _advance(states: Array, rates: Array, weights: Array, shock: float) -> float
 @kernel
 def add_decaying_echoes(x: Array, states: Array, rates: Array, weights: Array) -> None:
     """Add to x[t] the sum of weights * (1 - rates)^(k - 1) * x[t - k] over k >= 1, in place."""
+    states, rates, weights = borrow(states), borrow(rates), borrow(weights)
     for t in range(x.size):
         x[t] += _advance(states, rates, weights, x[t])

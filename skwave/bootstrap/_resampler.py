@@ -147,4 +147,6 @@ class Resampler:
         x = _packets.idwpt(drawn.reshape(-1, size), self._recipe.wavelet, self.basis)
         x = x.reshape(count, rows, size)[..., : self._n]
         x = self.whitener.colour(x) if self.whitener else x
-        return x * self._deviation + self._mean
+        x *= self._deviation
+        x += self._mean
+        return x

@@ -53,7 +53,7 @@ class CusumResult(Result):
         ]
 
     def _warnings(self) -> list[str]:
-        lost = self.kurtosis.isnull() & self.analysed
+        lost = self._missing("kurtosis")
         if not lost.any():
             return []
         return [

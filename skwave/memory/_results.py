@@ -159,13 +159,14 @@ class MemoryResult(IntervalResult):
 
     def _warnings(self) -> list[str]:
         messages, (low, high) = [], self._attrs["delta_range"]
-        lost = self.delta.isnull() & self.analysed
+        lost = self._missing("delta")
         if lost.any():
             messages.append(
                 f"delta is NaN{self._among(lost)}: gaps leave fewer than two levels, or levels have "
                 "no variance, as with a pure polynomial or mostly tied values. Try wavelet='haar'."
             )
-        above, below = self.at_edge & (self.delta > 0), self.at_edge & (self.delta < 0)
+        at_edge, delta = self._values("at_edge"), self._values("delta")
+        above, below = at_edge & (delta > 0), at_edge & (delta < 0)
         if above.any():
             remedy = (
                 "FDWaveletMLE(), which allows nonstationary series"

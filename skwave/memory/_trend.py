@@ -159,7 +159,7 @@ class TrendTestResult(Result):
         return notes
 
     def _warnings(self) -> list[str]:
-        lost, wild = self.delta.isnull() & self.analysed, self.delta > _HIGHEST_DELTA - 0.02
+        lost, wild = self._missing("delta"), self.delta > _HIGHEST_DELTA - 0.02
         return [
             f"The noise cannot be modelled{self._among(lost)}, so the p-value is NaN: there is no "
             "noise, or gaps leave fewer than two levels."

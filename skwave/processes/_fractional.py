@@ -62,18 +62,20 @@ class FractionalFilter:
         self.deviations = np.sqrt(prediction_variances(delta, n))
         self._transfers: dict[float, Array] = {}
 
-    def _difference(self, x: Array, order: float) -> Array:
+    def _difference(self, x: Array, factors: Array, order: float) -> Array:
         if order not in self._transfers:
             weights = _running_product(1.0, 1 - (1 + order) / np.arange(1, self._n))
             self._transfers[order] = fft.rfft(weights, self._size)
-        spectrum = fft.rfft(x, self._size)
+        padded = np.zeros((*x.shape[:-1], self._size))
+        np.multiply(x, factors, out=padded[..., : self._n])
+        spectrum = fft.rfft(padded, overwrite_x=True)
         spectrum *= self._transfers[order]
         return fft.irfft(spectrum, self._size, overwrite_x=True)[..., : self._n]
 
     def whiten(self, x: Array) -> Array:
         """Return the standardised prediction errors along the last axis."""
-        return self._difference(self._c * x, self._delta) / (self._c * self.deviations)
+        return self._difference(x, self._c, self._delta) / (self._c * self.deviations)
 
     def colour(self, errors: Array) -> Array:
         """Undo `whiten`."""
-        return self._difference(errors * (self._c * self.deviations), -self._delta) / self._c
+        return self._difference(errors, self._c * self.deviations, -self._delta) / self._c

@@ -60,7 +60,7 @@ def dwt_levels(x: Array, wavelet: WaveletFilter, n_levels: int) -> Iterator[Arra
         first = wavelet.n_boundary(level, "dwt")
         count = max((x.shape[1] >> level) - first, 0)
         w, v = np.empty((x.shape[0], count)), np.empty((x.shape[0], count))
-        dwt_kernels.nonboundary_step(source, *taps, w, v)
+        dwt_kernels.nonboundary_step(source, *taps, w, v, dwt_kernels.phase_buffer(taps[0]))
         yield w
 
 
@@ -92,11 +92,17 @@ def modwt_energy(x: Array, wavelet: WaveletFilter, n_levels: int, stride: int = 
 
 
 def field_energy(x: Array, wavelet: WaveletFilter, n_levels: tuple[int, int]) -> Array:
-    """Return the sums of squares of `field_levels`, with shape (n, levels y, levels x)."""
+    """Return the sums of squares of `field_levels`, with shape (n, levels y, levels x).
+
+    Each field is filtered as one long row, which is far faster than many short ones. The
+    outputs that straddle two lines are then set to zero.
+    """
     n, height, width = x.shape
-    rows = without_offset(x).reshape(n * height, width)
-    sums = [
-        modwt_energy(w.reshape(n, -1), wavelet, n_levels[0], w.shape[1])
-        for w in _modwt_levels(rows, wavelet, n_levels[1], 1)
-    ]
+    sums = []
+    for level, w in enumerate(
+        _modwt_levels(without_offset(x).reshape(n, -1), wavelet, n_levels[1], 1), 1
+    ):
+        lines = w[:, : (height - 1) * width].reshape(n, height - 1, width)
+        lines[..., width - wavelet.n_boundary(level) :] = 0
+        sums.append(modwt_energy(w, wavelet, n_levels[0], width))
     return np.stack(sums, axis=-1)

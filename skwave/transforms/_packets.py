@@ -5,6 +5,7 @@ coefficients. A node with an odd count carries its last value over when it is sp
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -92,6 +93,7 @@ def split(nodes: Array, parents: Array, wavelet: WaveletFilter) -> Array:
     return _in_frequency_order(both[..., :half], both[..., half : 2 * half], parents)
 
 
+@lru_cache(maxsize=32)
 def _levels_of(basis: Basis, n: int) -> list[tuple[Array, Array, Array]]:
     """For each level: the nodes present, which are leaves, and where the leaves lie in a row."""
     levels, indices = np.array(basis).T
@@ -129,6 +131,10 @@ def dwpt(x: Array, wavelet: WaveletFilter, basis: Basis) -> Array:
 def idwpt(coefficients: Array, wavelet: WaveletFilter, basis: Basis) -> Array:
     """Undo `dwpt`."""
     rows, end = coefficients.shape
+    depth = basis[0][0]
+    if depth and basis == dwt_basis(depth) and end % 2**depth == 0:  # the pyramid is faster
+        nodes_in_order = np.split(coefficients, [end >> j for j in range(depth, 0, -1)], axis=1)
+        return _pyramid.idwt(np.hstack(nodes_in_order[::-1]), wavelet, depth)
     nodes = coefficients[:, :0, None]
     for present, is_leaf, places in reversed(_levels_of(basis, end)):
         size, parents = places.shape[1], present[~is_leaf]

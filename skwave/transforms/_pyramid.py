@@ -36,11 +36,11 @@ def dwt_bands(n: int, n_levels: int) -> list[slice]:
     return [slice(end - size, end) for end, size in zip(ends, sizes, strict=True)]
 
 
-def dwt(x: Array, wavelet: WaveletFilter, n_levels: int, out: Array | None = None) -> Array:
+def dwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     """Return the periodic DWT of each row: W1, ..., WJ, VJ, carried values."""
-    out = np.empty(x.shape, x.dtype) if out is None else out
-    scratch = np.empty(x.shape[1], x.dtype)
-    dwt_kernels.dwt(kernel_ready(x), *dwt_taps(wavelet, x.dtype), n_levels, out, scratch)
+    out, scratch = np.empty(x.shape, x.dtype), np.empty(x.shape[1] // 2, x.dtype)
+    h, g = dwt_taps(wavelet, x.dtype)
+    dwt_kernels.dwt(kernel_ready(x), h, g, n_levels, out, scratch, dwt_kernels.phase_buffer(h))
     return out
 
 
@@ -51,9 +51,9 @@ def idwt(coefficients: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     return out
 
 
-def modwt(x: Array, wavelet: WaveletFilter, n_levels: int, out: Array | None = None) -> Array:
+def modwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     """Return the periodic MODWT of each row, with shape (rows, n_levels + 1, n)."""
-    out = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype) if out is None else out
+    out = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype)
     scratch = np.empty(x.shape[1], x.dtype)
     modwt_kernels.modwt(kernel_ready(x), *modwt_taps(wavelet, x.dtype), out, scratch)
     return out

@@ -94,7 +94,7 @@ def mean_type(w: Array, spans: Sequence[int], interval: str) -> Estimate:
         "variance": variance,
         "n_coefficients": count,
         "dof": np.where(count, dof, np.nan),
-        "error_dof": np.broadcast_to(error_dof, len(w)),
+        "error_dof": np.zeros(len(w)) + error_dof,
     }
 
 

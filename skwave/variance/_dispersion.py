@@ -19,7 +19,7 @@ _NEARLY_ONE = 1 - 1e-15
 def _median_type(w: Array) -> tuple[Array, Array]:
     """Return each row's median-type variance, and the influence terms of its log."""
     squares = w * w
-    median = row_medians(squares, (~np.isnan(squares)).sum(axis=1))
+    median = row_medians(squares.copy(), (~np.isnan(squares)).sum(axis=1))
     solution, slope = _psi.constants("median")
     return median * np.exp(-solution), np.sign(squares - median[:, None]) / -slope
 

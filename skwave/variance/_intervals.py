@@ -5,8 +5,6 @@ from scipy import special
 
 from skwave._kernels.jit import Array
 
-_LARGE_DOF = 100
-
 
 def student_quantile(dof: Array, alpha: float) -> Array:
     """Return the two-sided quantile of Student's t. Infinite `dof` gives the normal one."""
@@ -20,7 +18,8 @@ def student_quantile(dof: Array, alpha: float) -> Array:
 def _chi2_ratio(dof: Array, z: Array) -> Array:
     """Return chi-square over its `dof`, at the quantile of the normal score z."""
     dof, z = np.broadcast_arrays(dof, z)
-    # The Cornish-Fisher series is good to 1e-7 for large dof, and far faster than inversion.
+    # Inversion is slow, so it is kept for small dof. The Cornish-Fisher series is good to 1e-7
+    # for large dof, and after one step of Halley's method for medium ones.
     e, z2 = np.sqrt(2 / dof), z * z
     terms = (
         z,
@@ -33,11 +32,19 @@ def _chi2_ratio(dof: Array, z: Array) -> Array:
     ratio = np.zeros(dof.shape)
     for term in reversed(terms):
         ratio = (ratio + term) * e
-    ratio = np.asarray(ratio + 1)
-    for side, invert in ((z < 0, special.gammaincinv), (z >= 0, special.gammainccinv)):
-        exact = side & (dof < _LARGE_DOF * np.maximum(z2 / 4, 1))
-        half = dof[exact] / 2
-        ratio[exact] = invert(half, special.ndtr(-np.abs(z[exact]))) / half
+    ratio, half, sign = np.asarray(ratio + 1), dof / 2, np.where(z < 0, -1, 1)
+    tail, size = special.ndtr(-np.abs(z)), dof / np.maximum(z2 / 4, 1)
+    sides = (
+        (z < 0, special.gammainc, special.gammaincinv),
+        (z >= 0, special.gammaincc, special.gammainccinv),
+    )
+    for side, area, invert in sides:
+        small, medium = side & (size < 12), side & (size >= 12) & (size < 100)
+        ratio[small] = invert(half[small], tail[small]) / half[small]
+        a, x = half[medium], half[medium] * ratio[medium]
+        density = np.exp((a - 1) * np.log(x) - x - special.gammaln(a))
+        step = sign[medium] * (area(a, x) - tail[medium]) / density
+        ratio[medium] = (x + step / (1 + step * ((a - 1) / x - 1) / 2)) / a
     return ratio
 
 

@@ -15,6 +15,7 @@ from scipy.signal.windows import dpss
 
 from skwave._kernels.dof import adaptive_dof
 from skwave._kernels.jit import Array
+from skwave._kernels.squares import block_sums
 
 _MOST_BLOCKS = 4096
 _N_SLEPIAN = 5
@@ -48,7 +49,10 @@ def _project(terms: Array, counts: Sequence[int], slepian: bool) -> tuple[Array,
     for count in reversed(counts):
         edges, tapers = _tapers(terms.shape[-1], count, slepian)
         if terms.shape[-1] > len(tapers):
-            terms = np.add.reduceat(terms, edges[:-1], axis=-1)
+            sums = np.empty((*terms.shape[:-1], len(tapers)))
+            rows = np.ascontiguousarray(terms).reshape(-1, terms.shape[-1])
+            block_sums(rows, edges, sums.reshape(len(rows), -1))
+            terms = sums
         terms = np.moveaxis(terms @ tapers, -1, 1)
         constant = np.outer(np.diff(edges) @ tapers, constant).ravel()
     return terms.reshape(len(terms), -1), constant

@@ -73,7 +73,7 @@ class WaveletVarianceResult(IntervalResult):
         return [] if self._attrs.get("streamed") else super()._all_warnings()  # it may yet grow
 
     def _warnings(self) -> list[str]:
-        lost = self.variance.isnull() & self.analysed
+        lost = self._missing("variance")
         if not lost.any():
             return []
         return [

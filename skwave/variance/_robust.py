@@ -8,6 +8,7 @@ from scipy import fft, special
 from scipy.optimize.elementwise import find_root
 
 from skwave._kernels.jit import Array
+from skwave._kernels.squares import signs_of_squares, square_and_count
 from skwave.transforms._nonboundary import without_offset
 from skwave.variance import _psi
 from skwave.variance._classical import Estimate, by_row, mean_square, relative_squares
@@ -37,18 +38,16 @@ def rounding_floor(x: Array) -> Array:
 
 
 def row_medians(rows: Array, count: Array) -> Array:
-    """Return the median of each row's `count` values that are not NaN."""
+    """Return the median of each row's `count` values that are not NaN. The rows get reordered."""
     n = rows.shape[1]
     if (count < n).any():
+        rows.sort(axis=1)
         middle = np.maximum(np.column_stack([count - 1, count]) // 2, 0)
-        return np.take_along_axis(np.sort(rows, axis=1), middle, axis=1).mean(axis=1)
+        return np.take_along_axis(rows, middle, axis=1).mean(axis=1)
     # One split and a maximum are several times faster than numpy.median's two splits.
-    split = np.partition(rows, n // 2, axis=1)
-    return (
-        split[:, n // 2].copy()
-        if n % 2
-        else (split[:, n // 2] + split[:, : n // 2].max(axis=1)) / 2
-    )
+    rows.partition(n // 2, axis=1)
+    upper = rows[:, n // 2].copy()
+    return upper if n % 2 else (upper + rows[:, : n // 2].max(axis=1)) / 2
 
 
 def _solve(squares: Array, name: str, limits: Sequence[Array]) -> Array:
@@ -117,9 +116,9 @@ def _log_error(
 
 def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Estimate:
     """Return the M-estimate of each row's variance, by equation 15."""
-    squares = (w * w).reshape(len(w), -1)
-    gappy = bool(np.isnan(squares.sum()))
-    count = (~np.isnan(squares)).sum(axis=1) if gappy else np.full(len(w), squares.shape[1])
+    rows = w.reshape(len(w), -1)
+    squares, count = np.empty(rows.shape), np.empty(len(w), np.int64)
+    square_and_count(rows, squares, count)
     found: Estimate = {"n_coefficients": count}
     limits = [np.full(len(w), limit) for limit in method.limits]
     if method.efficiency is not None:
@@ -138,13 +137,13 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Esti
     found["collapsed"] = zero
     if zero.any():  # a level that is flat altogether has rightly no variance
         found["collapsed"] = zero & (np.fmax.reduce(squares, axis=1) > floor)
-    if method.psi == "median":  # the sign needs no ratio, and values that tie stay tied
-        influence = np.sign(np.subtract(squares, scale[:, None], out=squares), out=squares)
-        influence[zero] = 0
+    if method.psi == "median":
+        signs_of_squares(rows, np.where(zero, np.nan, scale), squares)
+        influence = squares.reshape(w.shape)
     else:
         squares /= np.where(zero, np.inf, scale)[:, None]
-        influence = _psi.psi(method.psi, squares, *(limit[:, None] for limit in limits))
-    influence = (np.nan_to_num(influence) if gappy else influence).reshape(w.shape)
+        weights = _psi.psi(method.psi, squares, *(limit[:, None] for limit in limits))
+        influence = np.nan_to_num(weights, copy=False).reshape(w.shape)
     some = np.maximum(count, 1)
     uncorrected = found["uncorrected"] = np.where(
         count, np.where(zero, 0, scale) * np.exp(-solution), np.nan

@@ -128,7 +128,7 @@ class WaveletPacketSpectrumResult(IntervalResult):
         return ["The SDF is two-sided: twice its integral over these bands is the variance."]
 
     def _warnings(self) -> list[str]:
-        lost = self.sdf.isnull() & self.analysed
+        lost = self._missing("sdf")
         gaps = f"The SDF is NaN{self._among(lost)}: every window holds a gap. Lower n_levels."
         collapse = collapse_message(self._among(self.collapsed))
         return [gaps] * bool(lost.any()) + [collapse] * bool(self.collapsed.any())

@@ -47,6 +47,7 @@ def test_nonboundary_dwt_is_equation_16_at_any_length(name, n, depth):
 @pytest.mark.parametrize("n", [2**16, 70_001])
 def test_long_deep_transforms(name, n, rng):
     taps, x = wavelet_filter(name), rng.normal(size=(1, n))
+    assert_allclose(_pyramid.imodwt(_pyramid.modwt(x, taps, 8), taps), x, atol=1e-13)
     full, decimated = _pyramid.modwt(x, taps, 11), _pyramid.dwt(x, taps, 11)
     energy = _nonboundary.modwt_energy(x, taps, 11)
     for j, band in enumerate(_pyramid.dwt_bands(n, 11)[:-1], 1):

@@ -1,0 +1,20 @@
+"""A map of long memory in modelled air temperature, computed lazily. Saves memory_map.png.
+
+The data are HadCM3 annual means, 1860 to 2099 (Met Office, Open Government Licence), from
+iris-sample-data. The default estimator ignores the warming trend, up to a cubic.
+"""
+
+from pathlib import Path
+
+import iris_sample_data
+import xarray as xr
+
+import skwave as sw
+
+path = Path(iris_sample_data.path, "A1B_north_america.nc")
+temperature = xr.open_dataset(path, chunks={"time": -1}).air_temperature.chunk(latitude=10)
+result = sw.FDWaveletMLE().fit(temperature).result_.compute()
+print(result.summary())
+ax = result.plot()
+ax.set_title("Memory of annual air temperature")
+ax.figure.savefig("memory_map.png", dpi=90)

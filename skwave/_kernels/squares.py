@@ -1,0 +1,43 @@
+"""Single passes over squared coefficients, where NumPy would need several."""
+
+from numba import uint64
+
+from skwave._kernels.jit import Array, borrow, kernel, reduction
+
+
+@kernel
+def square_and_count(w: Array, squares: Array, counts: Array) -> None:
+    """Square each row, and count its values that are not NaN."""
+    for row in range(w.shape[0]):
+        values, target, count = w[row], squares[row], 0
+        for t in range(uint64(values.size)):
+            target[t] = values[t] * values[t]
+            count += values[t] == values[t]
+        counts[row] = count
+
+
+@kernel
+def signs_of_squares(w: Array, levels: Array, out: Array) -> None:
+    """Set out[row, t] to the sign of w[row, t]^2 - levels[row], or to zero where that is NaN."""
+    for row in range(w.shape[0]):
+        values, target, level = w[row], out[row], levels[row]
+        for t in range(uint64(values.size)):
+            square = values[t] * values[t]
+            target[t] = 1.0 if square > level else -1.0 if square < level else 0.0
+
+
+@reduction
+def _total(values: Array) -> float:
+    total = 0.0
+    for t in range(uint64(values.size)):
+        total += values[t]
+    return total
+
+
+@kernel
+def block_sums(terms: Array, edges: Array, out: Array) -> None:
+    """Sum each row between neighbouring `edges`."""
+    terms = borrow(terms)
+    for row in range(terms.shape[0]):
+        for block in range(edges.size - 1):
+            out[row, block] = _total(terms[row][edges[block] : edges[block + 1]])
