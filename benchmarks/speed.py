@@ -210,8 +210,9 @@ x <- readBin(commandArgs(TRUE)[1], "double", 2^20)
 timed <- function(f) median(replicate(3, system.time(f())[["elapsed"]]))
 variance <- function() wave.variance(brick.wall(modwt(x, "la8", 10), "la8"))
 memory <- function() fdp.mle(x[1:2^14], "la8")
-cat(timed(function() modwt(x, "la8", 10)), timed(variance), timed(memory),
-    format(c(modwt(x, "la8", 10)$d3[1], variance()$wavevar[3], memory()$parameters[1]), digits = 15))
+values <- c(modwt(x, "la8", 10)$d3[1], variance()$wavevar[3], memory()$parameters[1])
+times <- c(timed(function() modwt(x, "la8", 10)), timed(variance), timed(memory))
+cat(times, format(values, digits = 15))
 """
 
 

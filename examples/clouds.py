@@ -35,7 +35,7 @@ for name, (row, column) in corners.items():
     axes[name].set_title(f"Region {name}")
     if name != "a":
         axes[name].sharey(axes["a"])
-axes["a"].set_ylim(0.01, 30)
+axes["a"].set_ylim(0.1, 500)
 
 tiles = sw.cut_tiles(image, 16)
 tiles = tiles[tiles.notnull().all(["y", "x"])]  # the corners lie beyond the satellite's view

@@ -1,4 +1,4 @@
-"""Classify tiles of scikit-image's brick, grass and gravel, also with spikes. Saves textures.png."""
+"""Classify tiles of scikit-image's brick, grass and gravel. Saves textures.png."""
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -18,9 +18,8 @@ print(persistence.summary(), end="\n\n")
 rate = table["tbilrate"].rename("T-bill rate")
 test = sw.WavestrapCorrelationTest(random_state=0).fit(rate, unemployment)
 print(test.summary())
-print(
-    f"Pearson's test, which assumes independent values, gives p = {stats.pearsonr(rate, unemployment).pvalue:.2g}."
-)
+pearson = stats.pearsonr(rate, unemployment)
+print(f"Pearson's test, which assumes independent values, gives p = {pearson.pvalue:.2g}.")
 
 figure, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 persistence.result_.plot(axes[0])

@@ -70,7 +70,8 @@ class SeriesEstimator(BaseEstimator):
         """Read the input of `fit`, and remember where time runs."""
         batch = self._read(X, self.dim, supervised=y is not None)
         self._layout, self._fitted_on_table = batch.layout, batch.is_table
-        vars(self).pop("feature_names_in_", None)
+        if hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         self.n_features_in_ = batch.axis.size
         if batch.is_table and not is_lazy(X):
             validate_data(self, X, skip_check_array=True)

@@ -19,7 +19,7 @@ def as_attribute(value: Any) -> Any:
     if isinstance(value, bool | np.bool_):
         return int(value)
     if isinstance(value, int | np.integer):
-        return int(value) if abs(value) < 2**31 else str(value)
+        return int(value) if abs(int(value)) < 2**31 else str(value)
     if isinstance(value, str | float | np.floating):
         return value
     if isinstance(value, tuple | list | np.ndarray) and np.asarray(value).dtype.kind in "iuf":

@@ -21,9 +21,10 @@ def format_cell(value: Any) -> str:
         return "yes" if value else "no"
     if not isinstance(value, float | np.floating):
         return format_label(value)
-    if 1e4 <= abs(value) < 1e8 or (value % 1 == 0 if abs(value) < 1e4 else False):
+    size = abs(float(value))
+    if 1e4 <= size < 1e8 or (size < 1e4 and size.is_integer()):
         return f"{value:.0f}"
-    return f"{value:#.4g}".rstrip(".") if abs(value) >= 1e-4 else f"{value:.2e}"
+    return f"{value:#.4g}".rstrip(".") if size >= 1e-4 else f"{value:.2e}"
 
 
 def with_unit(number: float, unit: str) -> str:

@@ -27,7 +27,11 @@ def as_floats(values: Any, what: str = "X") -> Any:
     """Convert to native float64, or float32 if it is that already. Floats are not copied."""
     if np.ma.isMaskedArray(values):
         mask = np.ma.getmaskarray(values)
-        data = values.data if values.dtype.kind in "fiub" else np.where(mask, None, values.data)
+        data = (
+            values.data
+            if values.dtype.kind in "fiub"
+            else np.where(mask, np.nan, values.data.astype(object))
+        )
         return np.where(mask, np.nan, as_floats(data, what))
     if not is_lazy(values):
         try:

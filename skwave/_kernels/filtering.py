@@ -7,13 +7,13 @@ serves every filter. Work goes in blocks that stay in cache between the groups.
 
 from numba import uint64
 
-from skwave._kernels.jit import Array, inner, reduction, wide_vectors
+from skwave._kernels.jit import Array, inlined, inner, reduction, wide_vectors
 
 BLOCK = 1024
 Taps = tuple[float, ...]
 
 
-@inner
+@inlined
 def _eight(taps: Array, i: int, step: int) -> Taps:
     return (
         taps[i],
@@ -56,7 +56,7 @@ def copy_circular(source: Array, start: int, target: Array) -> None:
         position = 0
 
 
-@inner
+@inlined
 def _split_group(x: Array, step: int, h: Taps, g: Taps, w: Array, v: Array, add: bool) -> None:
     wide_vectors()
     for t in range(uint64(w.size)):
@@ -117,7 +117,7 @@ def split_energy(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) ->
     return dot(w, w)
 
 
-@inner
+@inlined
 def _decimate_group(
     even: Array, odd: Array, h: Taps, g: Taps, w: Array, v: Array, add: bool
 ) -> None:
@@ -133,7 +133,7 @@ def _decimate_group(
         v[t] = v[t] + low if add else low
 
 
-@inner
+@inlined
 def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases: Array) -> None:
     """Set w[t] = sum of h[l] x[2 (t - lead) + L - 1 - l], and v likewise with g.
 
@@ -167,20 +167,7 @@ def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases
                 done += 2
 
 
-@inner
-def merge(w: Array, v: Array, step: int, h: Array, g: Array, x: Array) -> None:
-    """Set x[t] = sum of h[l] w[t + l step] + g[l] v[t + l step]."""
-    for start in range(0, x.size, BLOCK):
-        block = x[start : start + BLOCK]
-        for i in range(0, h.size, 2):
-            h0, h1, g0, g1 = h[i], h[i + 1], g[i], g[i + 1]
-            near, far = uint64(start + i * step), uint64(start + (i + 1) * step)
-            for t in range(uint64(block.size)):
-                total = h0 * w[near + t] + g0 * v[near + t] + h1 * w[far + t] + g1 * v[far + t]
-                block[t] = block[t] + total if i > 0 else total
-
-
-@inner
+@inlined
 def _interleave_group(w: Array, v: Array, h: Taps, g: Taps, x: Array, add: bool) -> None:
     wide_vectors()
     for t in range(uint64(x.size // 2)):

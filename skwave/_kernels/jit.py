@@ -11,7 +11,7 @@ Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
-_CALLEE = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_CALLEE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -25,6 +25,11 @@ def kernel(function: _Function) -> _Function:
 def inner(function: _Function) -> _Function:
     """Compile a loop that only kernels call. It is cached as part of its callers."""
     return numba.njit(fastmath={"contract"}, **_CALLEE, **_OPTIONS)(function)
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile an inner loop into its callers: faster on short rows, but slower to compile."""
+    return numba.njit(forceinline=True, fastmath={"contract"}, **_CALLEE, **_OPTIONS)(function)
 
 
 def reduction(function: _Function) -> _Function:

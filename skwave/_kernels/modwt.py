@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, merge, split, split_energy
+from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, split, split_energy
 from skwave._kernels.jit import Array, borrow, inner, kernel
 
 
@@ -36,20 +36,6 @@ def modwt(x: Array, h: Array, g: Array, out: Array, scratch: Array) -> None:
             smooth = out[row, n_levels] if (n_levels - level) % 2 else scratch
             _forward(source, 1 << level, h, g, out[row, level], smooth, edge)
             source = smooth
-
-
-@kernel
-def inverse_step(w: Array, v: Array, step: int, h: Array, g: Array, out: Array) -> None:
-    """Undo `periodic_step`."""
-    n = w.shape[1]
-    reach = (h.size - 1) * step
-    n_plain = max(n - reach, 0)
-    edges = np.empty((2, reach + n - n_plain), w.dtype)
-    for row in range(w.shape[0]):
-        merge(w[row], v[row], step, h, g, out[row][:n_plain])
-        copy_circular(w[row], n_plain, edges[0])
-        copy_circular(v[row], n_plain, edges[1])
-        merge(edges[0], edges[1], step, h, g, out[row][n_plain:])
 
 
 @kernel

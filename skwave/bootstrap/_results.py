@@ -101,10 +101,10 @@ class WavestrapResult(IntervalResult):
                 self._attrs.get("last_error"),
             )
             messages.append(
-                f"The statistic raised or was not finite on {int(self.n_failed.sum()):,} of {total:,} "
-                f"replicates{f' (last with {error:.200})' if error else ''}. Leaving those out would "
-                "bias the rest, so the standard error and the interval are NaN. Make the statistic "
-                "work on any series."
+                f"The statistic raised or was not finite on {int(self.n_failed.sum()):,} of "
+                f"{total:,} replicates{f' (last with {error:.200})' if error else ''}. Leaving "
+                "those out would bias the rest, so the standard error and the interval are NaN. "
+                "Make the statistic work on any series."
             )
         return messages
 

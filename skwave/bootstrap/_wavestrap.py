@@ -271,8 +271,13 @@ class Wavestrap(FeatureMaker, Analyser):
     def _analysis(
         function: Callable[..., Any], outputs: dict[str, Output], **options: Any
     ) -> Analysis:
-        needs = {"min_length": SHORTEST, "needs_variation": True, "indexed": True, "costly": True}
-        return Analysis(partial(_one_by_one, function), outputs, gaps="trim", **needs, **options)
+        options |= {
+            "min_length": SHORTEST,
+            "needs_variation": True,
+            "indexed": True,
+            "costly": True,
+        }
+        return Analysis(partial(_one_by_one, function), outputs, gaps="trim", **options)
 
     def _declare(
         self, assess: Callable[..., Any], batch: Batch, statistic: Statistic, function: Any

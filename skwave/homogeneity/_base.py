@@ -30,6 +30,11 @@ def time_offset(wavelet: WaveletFilter, level: int) -> int:
     return wavelet.n_boundary(level) - wavelet.phase_shift(level)
 
 
+def first_dwt_column(wavelet: WaveletFilter, level: int) -> int:
+    """Return the first nonboundary MODWT coefficient that is, but for a factor, a DWT one."""
+    return (-1 - wavelet.n_boundary(level)) % 2**level
+
+
 class CusumResult(Result):
     """A result that rests on the cumulative sum of squares."""
 

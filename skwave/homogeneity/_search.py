@@ -11,7 +11,7 @@ import numpy as np
 
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter
-from skwave.homogeneity._base import FEWEST, time_offset
+from skwave.homogeneity._base import FEWEST, first_dwt_column, time_offset
 from skwave.homogeneity._null import Null
 from skwave.homogeneity._statistic import cusum
 from skwave.transforms._nonboundary import modwt_levels
@@ -99,7 +99,7 @@ def find_changes(
 ) -> dict[str, Array]:
     """Return up to `most` changes for each row and level, padded with NaN."""
     shape = (len(x), depth)
-    found = {
+    found: dict[str, Array] = {
         name: np.full((*shape, most), np.nan)
         for name in ("location", "pvalue", "variance_before", "variance_after")
     }
@@ -107,7 +107,7 @@ def find_changes(
     found |= {name: np.zeros(shape, np.int64) for name in ("n_changes", "n_coefficients")}
     for k, rows in enumerate(modwt_levels(x, wavelet, depth)):
         stride, offset = 2 ** (k + 1), time_offset(wavelet, k + 1)
-        first = (-1 - wavelet.n_boundary(k + 1)) % stride
+        first = first_dwt_column(wavelet, k + 1)
         for row, w in enumerate(rows):
             level = _Level(
                 w, first, stride, min_size or FEWEST // 2 * stride, Null(heavy_tails=heavy_tails)

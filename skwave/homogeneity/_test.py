@@ -23,7 +23,13 @@ from skwave._base.tables import format_cell
 from skwave._base.time_axis import format_label
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.homogeneity._base import SHARED_OUTPUTS, CusumResult, settle_depth, time_offset
+from skwave.homogeneity._base import (
+    SHARED_OUTPUTS,
+    CusumResult,
+    first_dwt_column,
+    settle_depth,
+    time_offset,
+)
 from skwave.homogeneity._null import Null
 from skwave.homogeneity._statistic import cusum, deviation_curve
 from skwave.plotting._axes import (
@@ -55,20 +61,23 @@ def homogeneity_test(
     x: Array, wavelet: WaveletFilter, depth: int, null: Null, alpha: float, curves: bool
 ) -> dict[str, Array]:
     """Test each level on the DWT, and locate its change on the MODWT."""
-    by_level = [cusum(w, null.heavy_tails) for w in dwt_levels(x, wavelet, depth)]
+    by_level, location = [], np.empty((len(x), depth))
+    curve = np.full((len(x), depth, x.shape[1] * curves), np.nan)
+    for k, w in enumerate(modwt_levels(x, wavelet, depth)):
+        by_level.append(
+            cusum(w[:, first_dwt_column(wavelet, k + 1) :: 2 ** (k + 1)], null.heavy_tails)
+        )
+        offset = time_offset(wavelet, k + 1)
+        location[:, k] = cusum(w).column + offset
+        if curves and w.size:
+            curve[:, k, offset : offset + w.shape[1]] = deviation_curve(w)
     statistic, _, kurtosis, n = (np.column_stack(values) for values in zip(*by_level, strict=True))
-    pvalue, critical, location = (np.full(n.shape, np.nan) for _ in range(3))
+    pvalue, critical = np.full((2, *n.shape), np.nan)
     tested = ~np.isnan(statistic)
     for count in np.unique(n[tested]).tolist():
         chosen = tested & (n == count)
         pvalue[chosen] = null.pvalue(statistic[chosen], count)
         critical[chosen] = null.critical_value(alpha, count)
-    curve = np.full((len(x), depth, x.shape[1] * curves), np.nan)
-    for k, w in enumerate(modwt_levels(x, wavelet, depth)):
-        offset = time_offset(wavelet, k + 1)
-        location[:, k] = cusum(w).column + offset
-        if curves and w.size:
-            curve[:, k, offset : offset + w.shape[1]] = deviation_curve(w)
     # The levels are nearly independent, so Sidak's correction of the smallest p-value holds.
     with np.errstate(divide="ignore"):
         overall = -np.expm1(tested.sum(axis=1) * np.log1p(-np.fmin.reduce(pvalue, axis=1)))
@@ -162,6 +171,7 @@ class VarianceHomogeneityResult(CusumResult):
         """Draw the finest levels, and any deeper one that rejects."""
         time = self._dataset[self._attrs["dim"]]
         ax.axhline(0, color="0.6", lw=0.8)
+        ax.margins(y=0.25)  # room for the legend
         for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
             name, look = f"level {k + 1}", style(number)
             if self.reject[k]:

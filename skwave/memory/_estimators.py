@@ -124,9 +124,7 @@ class _MemoryEstimator(FeatureMaker, Analyser):
         if isinstance(values, np.ndarray) and (
             count := _at_edge(values[..., 0], self._limits).sum()
         ):
-            warn(
-                f"delta is at the edge of its range in {count:,} series. Fit them to see the remedy."
-            )
+            warn(f"delta is at the edge of its range in {count:,} series. Fit them for a remedy.")
         return super()._label_features(values, batch)
 
     def _feature_names(self, n: int) -> list[str]:
@@ -144,8 +142,8 @@ class _WaveletEstimator(_MemoryEstimator):
         wavelet, min_level = wavelet_filter(self.wavelet), check_count("min_level", self.min_level)
         if self.n_levels is not None and check_count("n_levels", self.n_levels) <= min_level:
             raise ValueError(
-                f"n_levels={self.n_levels} and min_level={min_level} leave fewer than the two levels "
-                f"that a slope needs. Use n_levels={min_level + 1} or more."
+                f"n_levels={self.n_levels} and min_level={min_level} leave fewer than the two "
+                f"levels that a slope needs. Use n_levels={min_level + 1} or more."
             )
 
         def needed(level: int) -> int:

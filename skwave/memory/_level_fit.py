@@ -82,7 +82,7 @@ class LevelFit:
         return counts * (np.arange(counts.shape[-1]) + 1 >= self.min_level)
 
     def profile(self, variance: Array, counts: Array, deltas: Array) -> tuple[Array, Array]:
-        """Return the log likelihood, maximised over sigma2, and that sigma2, at (rows, k) deltas."""
+        """Return the log likelihood at the best sigma2, and that sigma2, at (rows, k) deltas."""
         counts = self.used(counts)
         total = counts.sum(axis=-1)[..., None]
         energy = np.where(counts, variance * self.dwt_scale, 0) * counts

@@ -135,8 +135,8 @@ class MemoryResult(IntervalResult):
         poor = self.gof_pvalue < self._attrs["alpha"]
         if self._series_dims:
             return [
-                f"The goodness-of-fit test across levels rejects{self._among(poor)}. If that is well "
-                "above alpha, short-range dependence biases delta: raise min_level."
+                f"The goodness-of-fit test across levels rejects{self._among(poor)}. If that is "
+                "well above alpha, short-range dependence biases delta: raise min_level."
             ]
         if not poor:
             return []
@@ -162,8 +162,9 @@ class MemoryResult(IntervalResult):
         lost = self._missing("delta")
         if lost.any():
             messages.append(
-                f"delta is NaN{self._among(lost)}: gaps leave fewer than two levels, or levels have "
-                "no variance, as with a pure polynomial or mostly tied values. Try wavelet='haar'."
+                f"delta is NaN{self._among(lost)}: gaps leave fewer than two levels, or levels "
+                "have no variance, as with a pure polynomial or mostly tied values. Try "
+                "wavelet='haar'."
             )
         at_edge, delta = self._values("at_edge"), self._values("delta")
         above, below = at_edge & (delta > 0), at_edge & (delta < 0)
@@ -200,7 +201,7 @@ class MemoryResult(IntervalResult):
                 mfc="none",
                 label="not used",
             )
-        name = f"fitted: delta {float(self.delta):.3f} ({float(self.lower):.3f} to {float(self.upper):.3f})"
+        name = f"fitted: delta {self.delta:.3f} ({self.lower:.3f} to {self.upper:.3f})"
         ax.plot(self.scale, self.fitted_variance, color=COLOURS[1], label=name)
         dof = (self.n_coefficients / (1 if "llf" in self._dataset else 2**self.level)).clip(1)
         alpha = self._attrs["alpha"]

@@ -148,13 +148,13 @@ class TrendTestResult(Result):
     def _notes(self) -> list[str]:
         notes = [
             "Null hypothesis: FD noise around a constant mean.",
-            f"Alternative hypothesis: FD noise around a polynomial of degree {self._attrs['degree']}.",
+            f"Alternative hypothesis: FD noise around a trend of degree {self._attrs['degree']}.",
         ]
         poor = self.gof_pvalue < self._attrs["alpha"]
         if poor.any():
             notes.append(
-                f"The noise fits an FD process poorly{self._among(poor)}, which distorts the p-value. "
-                "Remove any seasonal cycle, or raise min_level."
+                f"The noise fits an FD process poorly{self._among(poor)}, which distorts the "
+                "p-value. Remove any seasonal cycle, or raise min_level."
             )
         return notes
 

@@ -38,7 +38,13 @@ def draw_spread(
         low, middle, high = np.nanquantile(rows, [0.1, 0.5, 0.9], axis=0)
     ax.fill_between(x, low, high, color=COLOURS[0], alpha=0.25, lw=0, label=f"10% to 90% of {what}")
     marker = "o" if np.size(x) < 30 else None
-    ax.plot(x, middle, marker=marker, color=COLOURS[0], label=f"median of {len(rows):,} {what}")
+    ax.plot(
+        x,
+        middle,
+        marker=marker,
+        color=COLOURS[0],
+        label=f"median of {np.isfinite(rows).any(axis=1).sum():,} {what}",
+    )
 
 
 def draw_intervals(
@@ -96,7 +102,8 @@ def draw_across_series(ax: "Axes", dataset: xr.Dataset, name: str) -> None:
         rows = np.arange(values.size)
         ax.plot(values.values.ravel(), rows, "o", color=COLOURS[0])
         if "lower" in dataset:
-            ax.hlines(rows, *(dataset[b].values.ravel() for b in ("lower", "upper")), COLOURS[0])
+            lower, upper = (dataset[bound].values.ravel() for bound in ("lower", "upper"))
+            ax.hlines(rows, lower, upper, color=COLOURS[0])
         ax.set_yticks(rows, [series or "" for series in names])
         ax.invert_yaxis()
         ax.set(xlabel=label(values), ylabel="series")

@@ -1,5 +1,6 @@
 """The report on how well the DWT decorrelates a process."""
 
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -104,7 +105,7 @@ def report(
         ]
     )
     variances, between = covariances[:, 0], np.eye(n_levels)
-    for fine, coarse in zip(*np.triu_indices(n_levels, 1), strict=True):
+    for fine, coarse in combinations(range(n_levels), 2):
         step = 2 ** (fine + 1)
         reach = step * (2 * filters[coarse].size // step + max_lag)
         cross = _theory.filter_covariance(filters[fine], filters[coarse], acvs, reach)[::step]

@@ -45,7 +45,7 @@ def check_basis(basis: Iterable[Any]) -> Basis:
     """Sort nodes by frequency, and check that they cover every frequency once."""
     try:
         nodes = [(j, n) for j, n in basis]
-        if not all(isinstance(k, Integral) and k >= 0 for node in nodes for k in node):
+        if not all(isinstance(k, Integral) and int(k) >= 0 for node in nodes for k in node):
             raise TypeError
     except (TypeError, ValueError):
         raise TypeError(

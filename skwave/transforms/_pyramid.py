@@ -67,33 +67,30 @@ def modwt_step(x: Array, wavelet: WaveletFilter, level: int) -> tuple[Array, Arr
     return w, v
 
 
-def imodwt_step(w: Array, v: Array, wavelet: WaveletFilter, level: int) -> Array:
-    """Undo `modwt_step`."""
-    out = np.empty(w.shape, w.dtype)
-    taps = modwt_taps(wavelet, w.dtype)
-    modwt_kernels.inverse_step(kernel_ready(w), kernel_ready(v), 2 ** (level - 1), *taps, out)
-    return out
-
-
 def imodwt(coefficients: Array, wavelet: WaveletFilter) -> Array:
-    """Undo `modwt`."""
-    smooth = coefficients[:, -1]
+    """Undo `modwt`. The inverse applies the same filters, backwards in time."""
+    backwards = coefficients[..., ::-1]
+    smooth = backwards[:, -1]
     for level in range(coefficients.shape[1] - 1, 0, -1):
-        smooth = imodwt_step(coefficients[:, level - 1], smooth, wavelet, level)
-    return smooth
+        smooth = modwt_step(smooth, wavelet, level)[1]
+        smooth += modwt_step(backwards[:, level - 1], wavelet, level)[0]
+    return np.ascontiguousarray(smooth[:, ::-1])
 
 
 def modwt_mra(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     """Return D1, ..., DJ, SJ from the MODWT (Whitcher et al. 2002, equations 20 and 21)."""
-    parts = modwt(x, wavelet, n_levels)
-    zeros = np.zeros(x.shape, x.dtype)
-    for band in range(n_levels + 1):
-        level = min(band + 1, n_levels)
-        pair = (parts[:, band], zeros) if band < n_levels else (zeros, parts[:, band])
-        part = imodwt_step(*pair, wavelet, level)
+
+    def synthesise(band: Array, level: int, is_smooth: bool) -> Array:
+        backwards = modwt_step(band[:, ::-1], wavelet, level)[is_smooth]
         for finer in range(level - 1, 0, -1):
-            part = imodwt_step(zeros, part, wavelet, finer)
-        parts[:, band] = part
+            backwards = modwt_step(backwards, wavelet, finer)[1]
+        return backwards[:, ::-1]
+
+    parts, v = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype), x
+    for level in range(1, n_levels + 1):
+        w, v = modwt_step(v, wavelet, level)
+        parts[:, level - 1] = synthesise(w, level, False)
+    parts[:, -1] = synthesise(v, n_levels, True)
     return parts
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -75,7 +76,7 @@ class Levels:
         found = {name: np.full((len(x), *self.shape), blank) for name, blank in blanks.items()}
         for level, w in self.coefficients(x):
             if w.size:
-                place = (slice(None), *(j - 1 for j in level[: len(self.shape)]))
+                place: Any = (slice(None), *(j - 1 for j in level[: len(self.shape)]))
                 for name, values in estimate(level, w).items():
                     found[name][place] = values
         return found
@@ -94,7 +95,7 @@ class Levels:
         return ("level",) if self.diagonal else tuple(f"level{end}" for end in suffixes(axes))
 
     def coords(self, axes: tuple[TimeAxis, ...]) -> dict[str, xr.Variable]:
-        coords = {}
+        coords: dict[str, xr.Variable] = {}
         for axis, suffix, depth in zip(axes, suffixes(axes), self.depths, strict=True):
             coords |= level_coords(axis, self.shape[0] if self.diagonal else depth, suffix)
         if self.diagonal:

@@ -83,7 +83,7 @@ def _correlation_powers(w: Array, spans: Sequence[int]) -> Array:
     sizes = [
         fft.next_fast_len(n + reach, real=True) for n, reach in zip(kept, reaches, strict=True)
     ]
-    lags = np.ix_(range(len(w)), *(np.arange(-reach, reach + 1) for reach in reaches))
+    lags = np.ix_(np.arange(len(w)), *(np.arange(-reach, reach + 1) for reach in reaches))
 
     def lagged_sums(values: Array) -> Array:
         return fft.irfftn(np.abs(fft.rfftn(values, sizes, axes)) ** 2, sizes, axes)[lags]

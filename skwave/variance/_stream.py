@@ -30,9 +30,9 @@ class VarianceStream:
         begun, self.n = self.n, self.n + chunk.shape[1]
         while self.n > self._width * _N_BINS:
             self._width *= 2
-            for bins in (self._sums, self._counts):
-                bins[..., : _N_BINS // 2] = bins[..., ::2] + bins[..., 1::2]
-                bins[..., _N_BINS // 2 :] = 0
+            for totals in (self._sums, self._counts):
+                totals[..., : _N_BINS // 2] = totals[..., ::2] + totals[..., 1::2]
+                totals[..., _N_BINS // 2 :] = 0
         x, wavelet = np.hstack([self._tail, chunk]), self.levels.wavelet
         self._tail = x[:, -wavelet.n_boundary(self.levels.depths[0]) :].copy()
         for k, w in enumerate(modwt_levels(x, wavelet, self.levels.depths[0])):

@@ -82,6 +82,7 @@ class WaveletVariance(VarianceEstimator):
     """
 
     _result_class = WaveletVarianceResult
+    _chunk_shape: tuple[int, ...]
 
     def __init__(
         self,

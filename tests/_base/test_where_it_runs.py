@@ -60,7 +60,8 @@ def test_without_a_writable_cache():
     # Permissions do not bind root, so numba is left with a locator that never finds a folder.
     code = (
         "import skwave as sw; from skwave._kernels.cusum import cusum_statistics as k;"
-        "print(k.stats.cache_path, sw.VarianceHomogeneityTest().fit(sw.datasets.load_nile()).result_.reject.values[0])"
+        "test = sw.VarianceHomogeneityTest().fit(sw.datasets.load_nile());"
+        "print(k.stats.cache_path, test.result_.reject.values[0])"
     )
     assert run_python(code, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator") == "None True"
 

@@ -1,0 +1,19 @@
+"""Sphinx settings. Build with ``sphinx-build -W docs docs/_build``."""
+
+from skwave import __version__
+
+project = "skwave"
+release = __version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+html_theme = "furo"
+exclude_patterns = ["_build"]
+default_role = "literal"
+myst_heading_anchors = 2
+add_module_names = False
+autodoc_typehints = "none"
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "BaseEstimator, TransformerMixin, tuple",
+    "exclude-members": "set_fit_request, set_output",
+}
+numpydoc_show_class_members = False
