@@ -49,6 +49,8 @@ class Analysis:
         `function` also takes each row's number in the batch, for seeding.
     row_by_row
         `function` keeps no temporaries and takes float32 too, so it needs no small blocks.
+    alerts
+        For flags among the outputs of features: the warning to give if any series has it.
     costly
         Each series is enough work for a thread, and for a step of the progress bar.
     keeps_dtype
@@ -64,6 +66,7 @@ class Analysis:
     needs_variation: bool = False
     indexed: bool = False
     row_by_row: bool = False
+    alerts: Mapping[str, str] = field(default_factory=dict)
     costly: bool = False
     keeps_dtype: bool = False
 

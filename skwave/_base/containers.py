@@ -41,9 +41,13 @@ class Layout:
     names: tuple[str, ...]
     core: tuple[int, ...]
 
-    def dim_for(self, X: Any) -> Dim:
+    def dim_for(self, X: Any, given: Dim) -> Dim:
         """Return the `dim` that repeats this layout on X, or None for the usual rules."""
         dims = getattr(X, "dims", ())
+        if isinstance(given, Integral) or (
+            isinstance(given, str) and given in getattr(X, "columns", ())
+        ):
+            return given
         if self.kind == "xarray" and all(name in dims for name in self.names):
             return self.names if len(self.names) == 2 else self.names[0]
         ndim = len(X.shape) if hasattr(X, "shape") else None

@@ -24,10 +24,22 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-def feature_analysis(function: Callable[..., Array], **options: Any) -> Analysis:
-    """Declare a function that returns one row of features for each series."""
+def feature_analysis(
+    function: Callable[..., Any], alerts: Mapping[str, str] | None = None, **options: Any
+) -> Analysis:
+    """Declare a function that returns one row of features for each series.
+
+    With `alerts`, it returns a mapping: the rows as ``values``, and a flag for each alert.
+    """
+    outputs = {
+        "values": Output("", ("feature",)),
+        **dict.fromkeys(alerts or (), Output("", kind="flag")),
+    }
     return Analysis(
-        partial(single_output, function), {"values": Output("", ("feature",))}, **options
+        function if alerts else partial(single_output, function),
+        outputs,
+        alerts=alerts or {},
+        **options,
     )
 
 
@@ -82,14 +94,13 @@ class SeriesEstimator(BaseEstimator):
     def _read_again(self, X: Any) -> Batch:
         """Read later input as at `fit`. A table must keep its columns, as in scikit-learn."""
         check_is_fitted(self)
-        if self._fitted_on_table and len(getattr(X, "shape", "..")) == 2 and not is_lazy(X):
-            if isinstance(X, pd.DataFrame):  # before its columns can be misread
-                validate_data(self, X, skip_check_array=True, reset=False)
-            batch = self._read(X, self._layout.dim_for(X))
-            if batch.is_table and not isinstance(X, pd.DataFrame):
-                validate_data(self, X, skip_check_array=True, reset=False)
-            return batch.trimmed()
-        return self._read(X, self._layout.dim_for(X)).trimmed()
+        is_frame = isinstance(X, pd.DataFrame)
+        if self._fitted_on_table and is_frame:  # before its columns can be misread
+            validate_data(self, X, skip_check_array=True, reset=False)
+        batch = self._read(X, self._layout.dim_for(X, self.dim))
+        if self._fitted_on_table and batch.is_table and not is_frame and not is_lazy(X):
+            validate_data(self, X, skip_check_array=True, reset=False)
+        return batch.trimmed()
 
 
 class Analyser(SeriesEstimator):

@@ -241,6 +241,13 @@ def run_single(
     """Run an analysis whose one output is ``values``, and report series that give NaN."""
     found = run(analysis, batch, method, n_jobs, progress, sizes)
     check_lone_series(found["analysed"], analysis, method)
-    if not is_lazy(found["analysed"]) and not found["analysed"].all():
-        warn(unanalysed_message(found["analysed"]))
+    if not is_lazy(found["analysed"]):
+        messages = [unanalysed_message(found["analysed"])] * (not found["analysed"].all())
+        for name, alert in analysis.alerts.items():
+            if found[name].any():
+                messages.append(
+                    alert.format(f" in {found[name].sum():,} of {batch.n_series:,} series")
+                )
+        if messages:
+            warn(" ".join(messages))
     return found["values"]

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,13 +56,18 @@ def _shorten(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
 
 
-def _condense(column: xr.DataArray, dims: list[str]) -> xr.DataArray:
-    if column.dtype == bool:
-        shares = column.mean(dims)
-        return shares.copy(data=np.char.mod("%.0f%%", 100 * shares.values))
+def median_over(values: xr.DataArray, dims: Sequence[str]) -> xr.DataArray:
+    """Return the median over series, leaving NaNs out."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # a level where every series is NaN
-        return column.median(dims)
+        warnings.simplefilter("ignore", RuntimeWarning)  # where every series is NaN
+        return values.median(dims)
+
+
+def _condense(column: xr.DataArray, dims: list[str]) -> xr.DataArray:
+    if column.dtype != bool:
+        return median_over(column, dims)
+    shares = column.mean(dims)
+    return shares.copy(data=np.char.mod("%.0f%%", 100 * shares.values))
 
 
 def tabulate(
@@ -88,7 +93,8 @@ def tabulate(
                 values = column.transpose(*series_dims, *others).values[analysed]
                 column = _condense(xr.DataArray(values, dims=["_", *others]), ["_"])
             arrays[name] = column
-        note = f"The table gives medians, and shares of yes, over {analysed.sum():,} series."
+        shares = " and shares of yes" * any(dataset[name].dtype == bool for name in names)
+        note = f"The table gives medians{shares} over {analysed.sum():,} series."
     shape = {dim: dataset.sizes[dim] for dim in dims}
     cells = {dim: dataset[dim].variable for dim in dims if dim not in arrays}
     cells |= {name: array.variable for name, array in arrays.items()}

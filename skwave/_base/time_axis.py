@@ -35,6 +35,7 @@ class TimeAxis:
     attrs: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     latest: pd.Index | None = None  # the last labels as given, which a later chunk must continue
+    index: pd.Index | None = None  # the labels as pandas had them, if they are all there
 
     @property
     def labels(self) -> Array:
@@ -51,7 +52,14 @@ class TimeAxis:
     def cut(self, start: int, stop: int) -> "TimeAxis":
         """Return a stretch of this axis."""
         labels = None if self.given_labels is None else self.given_labels[start:stop]
-        return replace(self, size=stop - start, given_labels=labels, first=self.first + start)
+        index = None if self.index is None else self.index[start:stop]
+        return replace(
+            self, size=stop - start, given_labels=labels, index=index, first=self.first + start
+        )
+
+    def to_index(self) -> pd.Index:
+        """Return the labels for pandas, with their periods or time zone."""
+        return pd.Index(self.labels, name=self.name) if self.index is None else self.index
 
     def describe(self, position: int) -> str:
         """Name a position for a message."""
@@ -195,7 +203,7 @@ def read_axis(
     Returns the axis and, unless the values stay as they are, the position in the input of each
     grid point, with -1 for an absent one. The axes of a field keep their direction.
     """
-    axis, source = TimeAxis(name, size), None
+    axis, source, index = TimeAxis(name, size), None, labels
     if labels is not None and not labels.equals(pd.RangeIndex(size)):
         labels = _normalise(labels, name)
         if after is None or after.latest is None:
@@ -204,6 +212,8 @@ def read_axis(
             axis, source = _continue(name, after.latest, labels, sampling_interval)
     elif labels is not None:
         axis = replace(axis, latest=labels[-_REMEMBERED:])
+    if index is not None and axis.size == size:
+        axis = replace(axis, index=index if source is None else index[source])
     if not axis.unit:
         named = name.lower().removesuffix("s")
         unit = str(attrs.get("units", named if named in _UNIT_NAMES else ""))
@@ -262,8 +272,8 @@ def _read_labels(
             start, end = map(format_label, labels.to_numpy()[error.index : error.index + 2])
             raise ValueError(
                 f"X is unevenly spaced: the step from {name} {start} to {end} does not fit the "
-                "regular grid of the others. Resample X to a regular grid, or give "
-                "sampling_interval to take its values as consecutive."
+                "regular grid of the others. Resample X to a regular grid. To take its values "
+                "as consecutive, give sampling_interval or pass them without labels."
             ) from None
         found = grid.Grid(np.arange(len(labels)), 1.0)
         notes = (f"The {name} labels are uneven; the values count as consecutive.",)

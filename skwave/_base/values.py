@@ -103,12 +103,12 @@ def _could_be_typed(value: float) -> bool:
 
 
 def _warn_of_codes(chunks: list[Array], suspects: list[float]) -> None:
+    counts = [sum(np.count_nonzero(chunk == value) for chunk in chunks) for value in suspects]
+    if max(counts) < 2:
+        return
     low, high = np.inf, -np.inf
-    counts = np.zeros(len(suspects), int)
     for chunk in chunks:
-        matches = [chunk == value for value in suspects]
-        counts += [np.count_nonzero(match) for match in matches]
-        others = chunk[~(matches[0] | matches[-1])]
+        others = chunk[(chunk != suspects[0]) & (chunk != suspects[-1])]
         low = min(low, float(np.fmin.reduce(others, initial=np.inf)))
         high = max(high, float(np.fmax.reduce(others, initial=-np.inf)))
     for value, count in zip(suspects, counts, strict=True):

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from sklearn.utils.validation import check_is_fitted
 
@@ -373,11 +372,7 @@ class Wavestrap(FeatureMaker, Analyser):
         labelled = batch.label(values)
         if batch.layout.kind == "xarray":
             return labelled
-        return (
-            labelled.to_pandas()
-            if batch.dims
-            else pd.Series(labelled.to_pandas(), name=labelled.name)
-        )
+        return labelled.to_pandas().set_axis(batch.axis.to_index())
 
     def _feature_names(self, n: int) -> list[str]:
         return [f"surrogate_{t}" for t in range(n)]

@@ -20,7 +20,7 @@ from skwave._kernels.jit import Array
 from skwave.filters import WaveletLike, wavelet_filter
 from skwave.homogeneity._base import FEWEST, SHARED_OUTPUTS, CusumResult, settle_depth
 from skwave.homogeneity._search import find_changes
-from skwave.plotting._axes import COLOURS, drawable, finish, get_axes, label, style, time_label
+from skwave.plotting._axes import COLOURS, drawable, finish, get_axes, label, style, time_axis
 from skwave.plotting._charts import log_y
 from skwave.transforms._levels import dwt_length, level_coords, wavelet_setting
 
@@ -101,6 +101,10 @@ class VarianceChangePointsResult(CusumResult):
         ax = get_axes(ax)
         if self._series_dims:
             changes = self.change_points
+            ends = np.concatenate(
+                [drawable(end.values[self.analysed.values]) for end in (self.start, self.end)]
+            )
+            ax.plot(ends, np.ones(ends.size), alpha=0)  # so that the axis spans the record
             if not changes.empty:
                 times = drawable(changes["location"])
                 ax.plot(times, changes["level"], "|", color=COLOURS[0], ms=14, alpha=0.6)
@@ -118,7 +122,7 @@ class VarianceChangePointsResult(CusumResult):
                 ax.plot(times, steps, drawstyle="steps-pre", label=f"level {k + 1}", **style(k))
             log_y(ax, self.variance)
             ax.set_ylabel(label(self.variance))
-        ax.set_xlabel(time_label(self.start, self._attrs["dim"]))
+        time_axis(ax, self.start, self._attrs["dim"])
         return finish(ax, self._attrs["data_name"])
 
 

@@ -40,7 +40,7 @@ from skwave.plotting._axes import (
     plain,
     scale_axis,
     style,
-    time_label,
+    time_axis,
 )
 from skwave.transforms._levels import dwt_length, level_coords, wavelet_setting
 from skwave.transforms._nonboundary import dwt_levels, modwt_levels
@@ -171,17 +171,16 @@ class VarianceHomogeneityResult(CusumResult):
         """Draw the finest levels, and any deeper one that rejects."""
         time = self._dataset[self._attrs["dim"]]
         ax.axhline(0, color="0.6", lw=0.8)
-        ax.margins(y=0.25)  # room for the legend
+        ax.margins(y=0.3)  # room for the legend
         for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
             name, look = f"level {k + 1}", style(number)
             if self.reject[k]:
-                name += f": change after {format_label(self.location.values[k])}"
+                name += f": after {format_label(self.location.values[k])}"
                 ax.axvline(drawable(self.location.values[k])[0], color=look["color"], ls=":", lw=1)
             width = 1.8 if self.reject[k] else 0.8
             ax.plot(drawable(time), self.curve[k], lw=width, label=plain(name), **look)
-        ax.set(
-            xlabel=time_label(time, str(time.name)), ylabel="share of squares less share of time"
-        )
+        time_axis(ax, time, str(time.name))
+        ax.set_ylabel("share of squares less share of time")
 
 
 @shared_docs

@@ -17,7 +17,6 @@ from skwave._base.checks import (
     check_flag,
     check_length,
     check_option,
-    warn,
 )
 from skwave._base.containers import Dim
 from skwave._base.docs import shared_docs
@@ -31,6 +30,10 @@ from skwave.transforms._levels import choose_depth, dwt_length, level_coords, wa
 from skwave.variance._classical import Estimate
 
 _EDGE = 0.005  # a pole of the likelihood keeps estimates just inside the range
+_ALERTS = {
+    "at_edge": "delta is at the edge of its range{}. Fit them for the remedy.",
+    "lost": "delta is NaN{}. Fit them for the cause.",
+}
 _OUTPUTS = {
     "delta": Output("delta"),
     "standard_error": Output("standard error of delta"),
@@ -79,9 +82,15 @@ def _complete(
     return found
 
 
-def _feature_rows(fit: Callable[[Array], Estimate], x: Array) -> Array:
+def _feature_rows(
+    fit: Callable[[Array], Estimate], limits: tuple[float, float], x: Array
+) -> Estimate:
     found = fit(x)
-    return np.column_stack([found["delta"], np.log(found["sigma2"])])
+    return {
+        "values": np.column_stack([found["delta"], np.log(found["sigma2"])]),
+        "at_edge": _at_edge(found["delta"], limits),
+        "lost": np.isnan(found["delta"]),
+    }
 
 
 def _fit_levels(fit: LevelFit, errors: bool, x: Array) -> Estimate:
@@ -118,14 +127,9 @@ class _MemoryEstimator(FeatureMaker, Analyser):
         )
 
     def _features(self, batch: Batch) -> Analysis:
-        return feature_analysis(partial(_feature_rows, self._fit), **self._options)
-
-    def _label_features(self, values: Any, batch: Batch) -> Any:
-        if isinstance(values, np.ndarray) and (
-            count := _at_edge(values[..., 0], self._limits).sum()
-        ):
-            warn(f"delta is at the edge of its range in {count:,} series. Fit them for a remedy.")
-        return super()._label_features(values, batch)
+        return feature_analysis(
+            partial(_feature_rows, self._fit, self._limits), _ALERTS, **self._options
+        )
 
     def _feature_names(self, n: int) -> list[str]:
         return ["delta", "log_sigma2"]

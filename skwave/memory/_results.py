@@ -133,13 +133,13 @@ class MemoryResult(IntervalResult):
         if "gof_pvalue" not in self._dataset:
             return []
         poor = self.gof_pvalue < self._attrs["alpha"]
+        if not poor.any():
+            return []
         if self._series_dims:
             return [
                 f"The goodness-of-fit test across levels rejects{self._among(poor)}. If that is "
                 "well above alpha, short-range dependence biases delta: raise min_level."
             ]
-        if not poor:
-            return []
         fit, advice = (
             self._level_fit(),
             "Raising min_level does not mend it: look for a cycle or a break.",

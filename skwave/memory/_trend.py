@@ -18,7 +18,7 @@ from skwave._base.result import Result
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletLike, wavelet_filter
 from skwave.memory._level_fit import LevelFit
-from skwave.plotting._axes import COLOURS, drawable, finish, get_axes, label, time_label
+from skwave.plotting._axes import COLOURS, drawable, finish, get_axes, label, time_axis
 from skwave.plotting._charts import draw_across_series
 from skwave.processes._fractional import fd_acvs
 from skwave.transforms._levels import choose_depth, dwt_length, wavelet_setting
@@ -179,7 +179,8 @@ class TrendTestResult(Result):
             )
             name = f"trend, p = {float(self.pvalue):.2g}"
             ax.plot(drawable(time), self.trend, color=COLOURS[1], lw=2, label=name)
-            ax.set(xlabel=time_label(time, str(time.name)), ylabel=label(self.trend, "value"))
+            time_axis(ax, time, str(time.name))
+            ax.set_ylabel(label(self.trend, "value"))
         return finish(ax, self._attrs["data_name"])
 
 

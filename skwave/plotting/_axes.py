@@ -53,9 +53,14 @@ def drawable(times: Any) -> np.ndarray:
     return values
 
 
-def time_label(times: xr.DataArray, name: str) -> str:
-    """Label an axis on which `drawable` times lie."""
-    return plain(f"{name} (second)") if times.dtype.kind == "m" else label(times, name)
+def time_axis(ax: "Axes", times: xr.DataArray, name: str) -> None:
+    """Label an x axis on which `drawable` times lie."""
+    ax.set_xlabel(plain(f"{name} (second)") if times.dtype.kind == "m" else label(times, name))
+    if times.dtype.kind == "M":
+        from matplotlib import dates
+
+        locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+        ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
 
 
 def scale_axis(ax: "Axes", scale: xr.DataArray) -> None:
@@ -72,6 +77,8 @@ def finish(ax: "Axes", title: object = "") -> "Axes":
     if title:
         ax.set_title(plain(title))
     n_entries = len(ax.get_legend_handles_labels()[1])
-    if n_entries:
-        ax.legend(fontsize="small", ncols=1 + n_entries // 8)
+    if n_entries > 4:  # too large to find room inside
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    elif n_entries:
+        ax.legend(fontsize="small")
     return ax

@@ -107,6 +107,12 @@ def draw_across_series(ax: "Axes", dataset: xr.Dataset, name: str) -> None:
         ax.set_yticks(rows, [series or "" for series in names])
         ax.invert_yaxis()
         ax.set(xlabel=label(values), ylabel="series")
+        ax.locator_params(axis="x", nbins=5)
     else:
-        ax.hist(values.values[np.isfinite(values.values)], bins=30, color=COLOURS[0])
+        ax.hist(
+            values.values[np.isfinite(values.values)],
+            bins=min(40, round(values.size**0.5) + 3),
+            color=COLOURS[0],
+        )
         ax.set(xlabel=label(values), ylabel="number of series")
+        ax.locator_params(axis="x", nbins=5)

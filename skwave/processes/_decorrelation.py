@@ -79,7 +79,12 @@ class DecorrelationResult(Result):
             raise ValueError("This report has no matrix. Pass n, such as n=256, to decorrelation.")
         ax = get_axes(ax)
         sizes = np.abs(self.matrix.values - np.eye(self.matrix.shape[0]))
-        ax.figure.colorbar(ax.imshow(sizes, cmap="Greys"), ax=ax, label="absolute correlation")
+        ax.figure.colorbar(
+            ax.imshow(sizes, cmap="Greys", vmax=0.3),
+            ax=ax,
+            label="absolute correlation",
+            extend="max",
+        )
         names, starts, counts = np.unique(self.band.values, return_index=True, return_counts=True)
         for start in starts[starts > 0]:
             for rule in (ax.axhline, ax.axvline):

@@ -110,8 +110,7 @@ class _Transformer(FeatureMaker):
             coords = X.isel(feature=0, drop=True).coords
             return xr.DataArray(series, {**coords, axis.name: axis.coordinate()}, dims)
         if self._layout.kind == "pandas" and isinstance(X, pd.DataFrame) and place == 0:
-            times = pd.Index(axis.labels, name=axis.name)
-            return pd.DataFrame(series, times, X.index).squeeze("columns")
+            return pd.DataFrame(series, axis.to_index(), X.index).squeeze("columns")
         return series
 
 

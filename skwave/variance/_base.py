@@ -13,7 +13,9 @@ from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter
 from skwave.transforms._levels import choose_depth, per_axis, wavelet_setting
+from skwave.variance._classical import Estimate
 from skwave.variance._levels import Levels
+from skwave.variance._results import COLLAPSED, LOST_LEVELS
 
 
 def log_variance(variance: Array) -> Array:
@@ -21,9 +23,20 @@ def log_variance(variance: Array) -> Array:
     return np.log(np.maximum(variance, np.finfo(float).tiny))
 
 
-def _feature_rows(variances: Callable[[Array], Array], log: bool, x: Array) -> Array:
-    rows = variances(x).reshape(len(x), -1)
-    return log_variance(rows) if log else rows
+def _feature_rows(estimate: Callable[[Array], Estimate], log: bool, x: Array) -> Estimate:
+    found = {name: values.reshape(len(x), -1) for name, values in estimate(x).items()}
+    rows = found["variance"]
+    return {
+        "values": log_variance(rows) if log else rows,
+        "lost": np.isnan(rows).any(axis=1),
+        "collapsed": found.get("collapsed", np.zeros((len(x), 1), bool)).any(axis=1),
+    }
+
+
+def variance_features(estimate: Callable[[Array], Estimate], log: bool, **options: Any) -> Analysis:
+    """Declare the ``variance`` that `estimate` finds as features."""
+    alerts = {"lost": LOST_LEVELS, "collapsed": COLLAPSED}
+    return feature_analysis(partial(_feature_rows, estimate, log), alerts, **options)
 
 
 class VarianceEstimator(FeatureMaker, Analyser):
@@ -81,12 +94,13 @@ class VarianceEstimator(FeatureMaker, Analyser):
         )
 
     def _variance_features(
-        self, batch: Batch, variances: Callable[..., Array], **options: Any
+        self, batch: Batch, variances: Callable[..., Estimate], **options: Any
     ) -> Analysis:
         for axis, length in zip(batch.axes, self._lengths, strict=True):
             check_length(axis.size, length, f"n_levels={self.n_levels_}, as settled at fit,")
-        function = partial(_feature_rows, partial(variances, levels=self._levels), self.log)
-        return feature_analysis(function, min_length=2, **options)
+        return variance_features(
+            partial(variances, levels=self._levels), self.log, min_length=2, **options
+        )
 
     def _feature_names(self, n: int) -> list[str]:
         prefix = "log_variance" if self.log else "variance"

@@ -135,10 +135,10 @@ def wavelet_variance(x: Array, levels: Levels, interval: str, alpha: float) -> E
     return {**found, "lower": limits[0], "upper": limits[1]}
 
 
-def variances_only(x: Array, levels: Levels) -> Array:
+def variances_only(x: Array, levels: Levels) -> Estimate:
     """Return the variances alone. Without gaps, no coefficient is stored."""
     if levels.decimated or levels.boundary:
-        return _estimate(x, levels, "eta3")["variance"]
+        return _estimate(x, levels, "eta3")
     if x.ndim == 2:
         energy = modwt_energy(x, levels.wavelet, levels.depths[0])
     else:
@@ -149,4 +149,4 @@ def variances_only(x: Array, levels: Levels) -> Array:
     gappy = np.isnan(energy.reshape(len(x), -1)[:, 0])
     if gappy.any():
         variances[gappy] = _estimate(x[gappy], levels, "eta3")["variance"]
-    return variances
+    return {"variance": variances}

@@ -13,7 +13,7 @@ from skwave.filters import WaveletLike, wavelet_filter
 from skwave.variance._base import VarianceEstimator
 from skwave.variance._psi import DEFAULT_TUNING
 from skwave.variance._results import MWaveletVarianceResult
-from skwave.variance._robust import Method, m_variances_only, m_wavelet_variance
+from skwave.variance._robust import Method, m_estimates, m_wavelet_variance
 
 _PSI = ("auto", "median", "logistic", "huber", "huber-mean", "hybrid")
 
@@ -151,4 +151,4 @@ class MWaveletVariance(VarianceEstimator):
 
     def _features(self, batch: Batch) -> Analysis:
         method = replace(self._choices, interval=None)
-        return self._variance_features(batch, partial(m_variances_only, method=method))
+        return self._variance_features(batch, partial(m_estimates, method=method))

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.result import IntervalResult
-from skwave._base.tables import Table, tabulate
+from skwave._base.tables import Table, median_over, tabulate
 from skwave.plotting._axes import finish, get_axes, label, plain, scale_axis
 from skwave.plotting._charts import draw_by_scale, draw_intervals, log_y
 from skwave.variance._classical import bounds
@@ -16,6 +16,16 @@ from skwave.variance._intervals import log_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+LOST_LEVELS = (
+    "Some variances are NaN{}: the gaps leave too little for them. Lower n_levels, or use a "
+    "shorter wavelet such as 'haar'."
+)
+COLLAPSED = (
+    "The robust variance collapsed to zero at some levels{}: most coefficients there are exactly "
+    "zero, as with coarsely rounded or mostly flat data. Use a longer wavelet, psi='hybrid' or "
+    "WaveletVariance."
+)
 
 
 class WaveletVarianceResult(IntervalResult):
@@ -74,12 +84,7 @@ class WaveletVarianceResult(IntervalResult):
 
     def _warnings(self) -> list[str]:
         lost = self._missing("variance")
-        if not lost.any():
-            return []
-        return [
-            f"Some levels are NaN{self._among(lost)}: the gaps leave too little for them. Lower "
-            "n_levels, or use a shorter wavelet such as 'haar'."
-        ]
+        return [LOST_LEVELS.format(self._among(lost))] if lost.any() else []
 
     def plot(
         self, ax: "Axes | None" = None, *, diagonal: bool = False, label: str | None = None
@@ -124,7 +129,7 @@ class WaveletVarianceResult(IntervalResult):
     def _heat_map(self, ax: "Axes", dataset: xr.Dataset) -> "Axes":
         variance, name = dataset["variance"], label(dataset["variance"])
         if self._series_dims:
-            variance = variance.fillna(0).where(dataset["analysed"]).median(self._series_dims)
+            variance = median_over(variance, self._series_dims)
             name = f"median {name}"
         norm = "log" if (variance > 0).any() else None
         image = ax.imshow(variance.values, origin="lower", norm=norm)
@@ -184,7 +189,7 @@ class MWaveletVarianceResult(WaveletVarianceResult):
     def _warnings(self) -> list[str]:
         messages = super()._warnings()
         if self.collapsed.any():
-            messages.append(collapse_message(self._among(self.collapsed)))
+            messages.append(COLLAPSED.format(self._among(self.collapsed)))
         if "efficiency" in self._dataset:
             short = self.efficiency < self._attrs["efficiency"]
             if short.any():
@@ -194,12 +199,3 @@ class MWaveletVarianceResult(WaveletVarianceResult):
                     "constant is used. psi='huber-mean' reaches any efficiency below 1."
                 )
         return messages
-
-
-def collapse_message(among: str) -> str:
-    """Explain a robust variance of zero."""
-    return (
-        f"The robust variance collapsed to zero at some levels{among}: most coefficients there are "
-        "exactly zero, as with coarsely rounded or mostly flat data. Use a longer wavelet, "
-        "psi='hybrid' or WaveletVariance."
-    )

@@ -176,7 +176,8 @@ def hybrid(w: Array, spans: Sequence[int], floor: Array, interval: str | None) -
     return {**chosen, "n_coefficients": count, "contaminated": contaminated}
 
 
-def _estimate(x: Array, levels: Levels, method: Method) -> Estimate:
+def m_estimates(x: Array, levels: Levels, method: Method) -> Estimate:
+    """Return the robust variances of each series or field."""
     floor = rounding_floor(x)
     floats = ("variance", "uncorrected", "log_error", "error_dof", "tuning", "efficiency")
     blanks = dict.fromkeys(floats, np.nan) | {"n_coefficients": 0}
@@ -192,11 +193,6 @@ def _estimate(x: Array, levels: Levels, method: Method) -> Estimate:
 
 def m_wavelet_variance(x: Array, levels: Levels, method: Method, alpha: float) -> Estimate:
     """Return the robust variances of each series or field, with their intervals."""
-    found = _estimate(x, levels, method)
+    found = m_estimates(x, levels, method)
     lower, upper = log_bounds(found["uncorrected"], found["log_error"], found["error_dof"], alpha)
     return {**found, "lower": lower, "upper": upper}
-
-
-def m_variances_only(x: Array, levels: Levels, method: Method) -> Array:
-    """Return the robust variances alone."""
-    return _estimate(x, levels, method)["variance"]

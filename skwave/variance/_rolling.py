@@ -12,10 +12,10 @@ from skwave._base.containers import Dim
 from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker
 from skwave._base.result import Result
-from skwave._base.tables import Table, tabulate
+from skwave._base.tables import Table, median_over, tabulate
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.plotting._axes import drawable, finish, get_axes, label, style, time_label
+from skwave.plotting._axes import drawable, finish, get_axes, label, style, time_axis
 from skwave.plotting._charts import log_y
 from skwave.transforms._levels import choose_depth, level_coords, wavelet_setting
 from skwave.transforms._nonboundary import modwt_levels
@@ -91,14 +91,12 @@ class RollingWaveletVarianceResult(Result):
         ax, time = get_axes(ax), self._dataset[self._attrs["dim"]]
         variance, name = self.variance, label(self.variance)
         if self._series_dims:
-            variance, name = (
-                variance.to_series().groupby(["level", time.name]).median().to_xarray(),
-                f"median {name}",
-            )
+            variance, name = median_over(variance, self._series_dims), f"median {name}"
         for k, level in enumerate(self.level.values):
             ax.plot(drawable(time), variance[k], label=f"level {level}", **style(k))
         log_y(ax, variance)
-        ax.set(xlabel=time_label(time, str(time.name)), ylabel=name)
+        time_axis(ax, time, str(time.name))
+        ax.set_ylabel(name)
         return finish(ax, self._attrs["data_name"])
 
 

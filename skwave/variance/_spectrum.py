@@ -18,7 +18,7 @@ from skwave._base.checks import (
 )
 from skwave._base.containers import Dim
 from skwave._base.docs import shared_docs
-from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
+from skwave._base.estimator import Analyser, FeatureMaker
 from skwave._base.result import IntervalResult
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
@@ -33,10 +33,10 @@ from skwave.transforms._levels import (
     wavelet_setting,
 )
 from skwave.transforms._nonboundary import without_offset
-from skwave.variance._base import log_variance
+from skwave.variance._base import variance_features
 from skwave.variance._classical import Estimate, mean_square, mean_type
 from skwave.variance._intervals import chi2_bounds
-from skwave.variance._results import collapse_message
+from skwave.variance._results import COLLAPSED, LOST_LEVELS
 from skwave.variance._robust import Method, m_type, rounding_floor
 
 if TYPE_CHECKING:
@@ -82,16 +82,11 @@ def packet_spectrum(
             band |= {"variance": mean_square(w)[0], "collapsed": np.zeros(len(x), bool)}
         bands.append(band)
     found = {name: np.column_stack([band[name] for band in bands]) for name in bands[0]}
-    found["sdf"] = found["variance"] * 2**depth * step
+    found["sdf"] = found["variance"] = found["variance"] * 2**depth * step
     found["lower"], found["upper"] = chi2_bounds(
         found["sdf"], found["dof"], found["error_dof"], alpha
     )
     return found
-
-
-def _feature_rows(function: Callable[[Array], Estimate], log: bool, x: Array) -> Array:
-    sdf = function(x)["sdf"]
-    return log_variance(sdf) if log else sdf
 
 
 class WaveletPacketSpectrumResult(IntervalResult):
@@ -129,9 +124,8 @@ class WaveletPacketSpectrumResult(IntervalResult):
 
     def _warnings(self) -> list[str]:
         lost = self._missing("sdf")
-        gaps = f"The SDF is NaN{self._among(lost)}: every window holds a gap. Lower n_levels."
-        collapse = collapse_message(self._among(self.collapsed))
-        return [gaps] * bool(lost.any()) + [collapse] * bool(self.collapsed.any())
+        flags = {LOST_LEVELS: lost, COLLAPSED: self._values("collapsed")}
+        return [message.format(self._among(flag)) for message, flag in flags.items() if flag.any()]
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax, edges = get_axes(ax), np.append(0, self.frequency_high)
@@ -257,8 +251,7 @@ class WaveletPacketSpectrum(FeatureMaker, Analyser):
         )
 
     def _features(self, batch: Batch) -> Analysis:
-        function = partial(_feature_rows, self._function, self.log)
-        return feature_analysis(function, min_length=2**self.n_levels_)
+        return variance_features(self._function, self.log, min_length=2**self.n_levels_)
 
     def _feature_names(self, n: int) -> list[str]:
         prefix = "log_sdf" if self.log else "sdf"

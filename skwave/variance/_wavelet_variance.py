@@ -178,7 +178,7 @@ class WaveletVariance(VarianceEstimator):
             self._check_streamable()
             batch = self._read(X, self.dim, y is not None, chunk=True)
         else:
-            batch = self._read(X, self._layout.dim_for(X), chunk=True, after=self._axis)
+            batch = self._read(X, self._layout.dim_for(X, self.dim), chunk=True, after=self._axis)
             if batch.shape != self._chunk_shape:
                 raise ValueError(
                     f"This chunk has series of shape {batch.shape}, but the first had "
@@ -197,7 +197,7 @@ class WaveletVariance(VarianceEstimator):
             )
             stream = VarianceStream(self._levels, batch.n_series)
         stream.add(batch.rows())
-        self._stream, self._axis = stream, replace(batch.axis, given_labels=None)
+        self._stream, self._axis = stream, replace(batch.axis, given_labels=None, index=None)
         self._axes, self.n_features_in_ = (self._axis,), stream.n
         found = stream.estimate(self.interval, self.alpha)
         arrays = {name: v.reshape(batch.shape + v.shape[1:]) for name, v in found.items()}

@@ -107,6 +107,8 @@ def test_transform_reads_as_fit_did():
     rows = pd.DataFrame(np.tile(VALUES, (3, 1)), DATES[:3])
     assert sw.WaveletVariance().fit(rows, [0, 1, 0]).transform(rows).shape == (3, 3)
     assert sw.WaveletVariance().fit(VALUES).transform(np.tile(VALUES, 9)).shape == (1, 3)
+    stepped = pd.DataFrame({"step": range(64), "a": VALUES, "b": VALUES})
+    assert sw.WaveletVariance(dim="step").fit_transform(stepped).index.tolist() == ["a", "b"]
     with pytest.raises(ValueError, match="at least 50 values; got 30"):
         sw.WaveletVariance().fit(VALUES).transform(VALUES[:30])
 

@@ -160,7 +160,7 @@ def test_surrogates_keep_labels(grid):
     fitted = fit(grid, n_resamples=5)
     assert fitted.sample(2).dims == ("replicate", *grid.dims)
     xr.testing.assert_equal(fitted.transform(grid).coords.to_dataset(), grid.coords.to_dataset())
-    column = grid[:, 0, 0].to_series()
+    column = grid[:, 0, 0].to_series().to_period()
     assert fit(column).transform(column).index.equals(column.index)
     with pytest.raises(ValueError, match="GB"):
         fitted.sample(10**12)

@@ -105,6 +105,11 @@ def test_a_collapse_is_finite_and_explained(name, wavelet):
     with pytest.warns(UserWarning, match="exactly zero"):
         result = fit(x, wavelet, n_levels=1, psi=name)
     assert result.variance == result.lower == result.upper == 0
+    with pytest.warns(UserWarning, match="in 1 of 2 series"):
+        features = (
+            sw.MWaveletVariance(wavelet, n_levels=1, psi=name).fit(0 * x).transform([x, 0 * x])
+        )
+    assert np.isfinite(features).all()
 
 
 @pytest.mark.parametrize("name", PSI)
