@@ -1,15 +1,16 @@
 """The one way in: from any container to floats on a regular grid, plus labels."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from skwave._base.axis_reader import read_axis
 from skwave._base.containers import Dim, Layout, unpack
-from skwave._base.time_axis import TimeAxis, read_axis
+from skwave._base.time_axis import TimeAxis
 from skwave._base.values import is_lazy, screen
 from skwave._kernels.jit import Array
 
@@ -84,6 +85,23 @@ class Batch:
         """Drop the times at either end at which every series is missing."""
         start, stop = self.observed_span()
         return replace(self.cut(start, stop), n_trimmed=self.axis.size - (stop - start))
+
+    def window_counter(self, jointly: bool = False) -> Callable[[int], float] | None:
+        """Return a function that counts the gap-free windows of a width, in an average series.
+
+        It is None if no series is known to have an inner gap. `jointly` counts the windows in
+        which no series has one.
+        """
+        if not self.has_missing or self.is_field or is_lazy(self.values):
+            return None
+        seen = ~np.isnan(self.values).reshape(-1, self.axis.size)
+        seen = seen[seen.any(axis=1)]
+        seen = seen.all(axis=0, keepdims=True) if jointly else seen
+        turns = np.flatnonzero(np.diff(seen, axis=1, prepend=False, append=False))
+        runs = turns[1::2] - turns[::2]
+        if runs.size == len(seen) and not jointly:
+            return None
+        return lambda width: np.maximum(runs - width + 1, 0).sum() / len(seen)
 
     def label(self, values: Any, extra: tuple[str, ...] = ()) -> xr.DataArray:
         """Label series like these, (*shape, *extra, time), in the input's order behind `extra`."""

@@ -11,7 +11,7 @@ import xarray as xr
 from scipy import sparse
 
 from skwave._base.checks import warn
-from skwave._base.time_axis import TIME_NAMES, holds_dates
+from skwave._base.time_labels import TIME_NAMES, holds_dates
 from skwave._base.values import as_floats
 
 Dim: TypeAlias = Hashable | tuple[Hashable, Hashable] | None

@@ -98,6 +98,24 @@ def _month_grid(labels: pd.Index) -> Grid | None:
     return Grid(positions, step / 12, "year") if step % 12 == 0 else Grid(positions, step, "month")
 
 
+def _week_grid(labels: pd.DatetimeIndex) -> Grid | None:
+    """Place dates that fall on one weekday, but for holidays that move them by a day or two."""
+    days = (labels.to_numpy() - labels.to_numpy()[0]) / np.timedelta64(1, "D")
+    if np.median(np.diff(days)) != 7:
+        return None
+    usual = np.bincount(labels.day_of_week).argmax()
+    moved = (labels.day_of_week.to_numpy() - usual + 3) % 7 - 3
+    weeks = (days - moved + moved[0]) / 7
+    if (
+        np.abs(moved).max() > 2
+        or (moved != 0).mean() > 0.1
+        or (weeks % 1).any()
+        or not np.diff(weeks).all()
+    ):
+        return None
+    return Grid(weeks.astype(np.int64), 7.0, "day")
+
+
 def _trading_grid(labels: pd.DatetimeIndex, daily: Grid) -> Grid:
     """Close up weekends and holidays, if the labels never fall on a weekend."""
     is_open = np.isin(np.arange(7), labels.day_of_week)
@@ -113,6 +131,8 @@ def _trading_grid(labels: pd.DatetimeIndex, daily: Grid) -> Grid:
 def calendar_grid(labels: pd.Index) -> Grid:
     """Find the grid of dates without a time zone, in any calendar."""
     if labels[1] - labels[0] > pd.Timedelta(days=25) and (grid := _month_grid(labels)):
+        return grid
+    if isinstance(labels, pd.DatetimeIndex) and (grid := _week_grid(labels)):
         return grid
     grid = elapsed_grid(labels)
     if isinstance(labels, pd.DatetimeIndex) and (grid.step, grid.unit) == (1, "day"):

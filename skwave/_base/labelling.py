@@ -51,6 +51,9 @@ def label_outputs(
             values = batch.axis.labels_at(values, nullable=bool(batch.dims))
         attrs |= batch.units_attr(output.power, output.time_power)
         variables[name] = xr.Variable(batch.dims + output.dims, values, attrs)
+    notes = [note for axis in batch.axes for note in axis.notes]
+    if batch.axis.unit == "trading day" and batch.has_missing and not is_lazy(batch.values):
+        notes.append("Rows that hold NaN are gaps; if they are holidays, drop them.")
     described = {
         **settings,
         "dim": [axis.name for axis in batch.axes],
@@ -59,7 +62,7 @@ def label_outputs(
         "sampling_unit": [axis.unit for axis in batch.axes],
         "n_trimmed": batch.n_trimmed,
         "data_name": batch.long_name,
-        "notes": " ".join(note for axis in batch.axes for note in axis.notes),
+        "notes": " ".join(notes),
         "skwave_version": __version__,
         "format_version": FORMAT_VERSION,
     }

@@ -12,7 +12,8 @@ from skwave._base.time_axis import format_label
 
 Table: TypeAlias = tuple[list[str], list[list[str]], str]
 _MOST_ROWS = 24
-_LONGEST_LABEL = 16
+_FEW_SERIES = 6
+_LONGEST_LABEL = 30
 
 
 def format_cell(value: Any) -> str:
@@ -53,7 +54,7 @@ def describe_data(dataset: xr.Dataset) -> dict[str, str]:
 
 
 def _shorten(text: str) -> str:
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:13]}...{text[-14:]}"
 
 
 def median_over(values: xr.DataArray, dims: Sequence[str]) -> xr.DataArray:
@@ -80,7 +81,7 @@ def tabulate(
     dims = list(dict.fromkeys([*series_dims, *dims]))
     arrays = {name: dataset[name] for name in names}
     n_series = math.prod(dataset.sizes[dim] for dim in series_dims)
-    if n_series > 1 and math.prod(dataset.sizes[dim] for dim in dims) > _MOST_ROWS:
+    if n_series > _FEW_SERIES and math.prod(dataset.sizes[dim] for dim in dims) > _MOST_ROWS:
         dims = [dim for dim in dims if dim not in series_dims]
         analysed = dataset["analysed"].values
         arrays = {}
@@ -94,7 +95,8 @@ def tabulate(
                 column = _condense(xr.DataArray(values, dims=["_", *others]), ["_"])
             arrays[name] = column
         shares = " and shares of yes" * any(dataset[name].dtype == bool for name in names)
-        note = f"The table gives medians{shares} over {analysed.sum():,} series."
+        items = "fields" if np.size(dataset.attrs["length"]) == 2 else "series"
+        note = f"The table gives medians{shares} over {analysed.sum():,} {items}."
     shape = {dim: dataset.sizes[dim] for dim in dims}
     cells = {dim: dataset[dim].variable for dim in dims if dim not in arrays}
     cells |= {name: array.variable for name, array in arrays.items()}
@@ -102,7 +104,7 @@ def tabulate(
         name: cell.set_dims(shape).transpose(*dims).values.ravel() for name, cell in cells.items()
     }
     n_rows = math.prod(shape.values())
-    shown = range(n_rows) if n_rows <= 2 * _MOST_ROWS else [*range(10), *range(n_rows - 10, n_rows)]
+    shown = range(n_rows) if n_rows <= 4 * _MOST_ROWS else [*range(10), *range(n_rows - 10, n_rows)]
     writers = {dim: lambda label: _shorten(format_label(label)) for dim in series_dims}
     writers["location"] = format_label
     rows = [

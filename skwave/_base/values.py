@@ -69,8 +69,9 @@ def _parse(values: Array, what: str) -> Array:
         except (ValueError, TypeError) as error:
             where = f" at {position(i, values.shape)}" if values.ndim else ""
             raise type(error)(
-                f"{what} holds {items[i]!r:.60}{where}, which is not a number ({error}). Convert "
-                "it first: pandas.read_csv takes decimal=',' and na_values=[...]."
+                f"{what} holds {items[i]!r:.60}{where}, which is not a number ({error}). Drop "
+                "columns of text, or convert them: pandas.read_csv takes decimal=',' and "
+                "na_values=[...]."
             ) from None
     return floats
 

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
+from skwave._base.alignment import align
 from skwave._base.analysis import Analysis, Output
 from skwave._base.batch import Batch
 from skwave._base.checks import check_alpha, check_count, check_fits_in_memory, check_length
@@ -17,7 +17,6 @@ from skwave._base.estimator import Analyser
 from skwave._base.parallel import thread_map
 from skwave._base.runner import check_lone_series, refuse_gaps, run, varies
 from skwave._base.seeds import RandomState, root_seed, stream
-from skwave._base.time_axis import format_label
 from skwave._kernels.jit import Array
 from skwave.bootstrap._resampler import SHORTEST, Recipe, Resampler
 from skwave.bootstrap._results import WavestrapCorrelationResult
@@ -69,32 +68,6 @@ def correlation_test(
         "reject": pvalue <= alpha,
         "distribution": null,
     }
-
-
-def _align(x: Batch, y: Batch) -> tuple[Batch, Batch]:
-    """Cut both to the times that they share. Without labels they must be equally long."""
-    labelled = [
-        batch.axis.given_labels is not None or batch.layout.kind == "pandas" for batch in (x, y)
-    ]
-    if not all(labelled):
-        if x.axis.size != y.axis.size:
-            raise ValueError(
-                f"x has {x.axis.size:,} values and y has {y.axis.size:,}. Give them one length, or "
-                "time labels to align them by."
-            )
-        places = np.arange(x.axis.size)
-    else:
-        places = pd.Index(y.axis.labels).get_indexer(pd.Index(x.axis.labels))
-    kept = [batch.observed_span() for batch in (x, y)]
-    shared = np.flatnonzero((places >= kept[1][0]) & (places < kept[1][1]))
-    shared = shared[(shared >= kept[0][0]) & (shared < kept[0][1])]
-    if not shared.size or (np.diff(shared) != 1).any() or (np.diff(places[shared]) != 1).any():
-        spans = [", ".join(map(format_label, batch.axis.labels[:2])) for batch in (x, y)]
-        raise ValueError(
-            f"x (from {spans[0]}) and y (from {spans[1]}) share no stretch of times on one grid. "
-            "Resample them to the same time labels."
-        )
-    return x.cut(shared[0], shared[-1] + 1), y.cut(places[shared[0]], places[shared[-1]] + 1)
 
 
 @shared_docs
@@ -170,7 +143,7 @@ class WavestrapCorrelationTest(Analyser):
         if y is None:
             raise ValueError(f"{self._method} requires y to be passed, but the target y is None.")
         pair = [self._read(v, None if getattr(v, "ndim", 2) == 1 else self.dim) for v in (x, y)]
-        many, other = sorted(_align(*pair), key=lambda batch: -batch.n_series)
+        many, other = sorted(align(*pair), key=lambda batch: -batch.n_series)
         values = other.loaded().values
         if other.n_series > 1:
             if set(other.dims) == set(many.dims):

@@ -164,7 +164,7 @@ class WavestrapCorrelationResult(Result):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "statistic")
+            draw_across_series(ax, self._dataset, "statistic", self.reject)
         else:
             _histogram(ax, self.distribution.values, "if independent")
             ax.axvline(

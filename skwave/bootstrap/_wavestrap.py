@@ -375,4 +375,9 @@ class Wavestrap(FeatureMaker, Analyser):
         return labelled.to_pandas().set_axis(batch.axis.to_index())
 
     def _feature_names(self, n: int) -> list[str]:
+        if self._layout.kind == "pandas":  # the columns of `transform` are the series
+            batch = self._batch
+            return list(
+                map(str, batch.coords[batch.dims[0]].values if batch.dims else [batch.name])
+            )
         return [f"surrogate_{t}" for t in range(n)]

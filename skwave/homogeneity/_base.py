@@ -21,7 +21,11 @@ def settle_depth(
     """Check the depth, or pick the deepest level with enough coefficients."""
     fewest = FEWEST if n_levels is None else fewest
     return choose_depth(
-        n_levels, batch.axis.size, lambda j: dwt_length(wavelet, j, fewest), wavelet
+        n_levels,
+        batch.axis.size,
+        lambda j: dwt_length(wavelet, j, fewest),
+        wavelet,
+        whole=batch.window_counter(),
     )
 
 

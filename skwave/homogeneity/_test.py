@@ -24,6 +24,7 @@ from skwave._base.time_axis import format_label
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.homogeneity._base import (
+    FEWEST,
     SHARED_OUTPUTS,
     CusumResult,
     first_dwt_column,
@@ -79,8 +80,11 @@ def homogeneity_test(
         pvalue[chosen] = null.pvalue(statistic[chosen], count)
         critical[chosen] = null.critical_value(alpha, count)
     # The levels are nearly independent, so Sidak's correction of the smallest p-value holds.
+    # Levels with few coefficients have no power, and count only if there are no others.
+    counted = tested & (n >= np.minimum(FEWEST, n[:, :1]))
+    smallest = np.fmin.reduce(np.where(counted, pvalue, np.nan), axis=1)
     with np.errstate(divide="ignore"):
-        overall = -np.expm1(tested.sum(axis=1) * np.log1p(-np.fmin.reduce(pvalue, axis=1)))
+        overall = -np.expm1(counted.sum(axis=1) * np.log1p(-smallest))
     return {
         "statistic": statistic,
         "pvalue": pvalue,
@@ -104,7 +108,7 @@ class VarianceHomogeneityResult(CusumResult):
     location : DataArray
         The last time before the likeliest change. It means little where the test does not reject.
     overall_pvalue : DataArray
-        For a change at any level, corrected for the number of levels.
+        For a change at any level, corrected for the number of levels with eight coefficients.
     curve : DataArray
         For one series of up to 2**17 values: the share of the sum of squares so far, less the
         share of the time.
@@ -165,13 +169,12 @@ class VarianceHomogeneityResult(CusumResult):
             ax.plot(self.scale, self.critical_value, "_:", color="0.4", label="critical value")
             scale_axis(ax, self.scale)
             ax.set(ylabel="D", yscale="log")
-        return finish(ax, self._attrs["data_name"])
+        return finish(ax, self._attrs["data_name"], crowded="curve" in self._dataset)
 
     def _draw_curves(self, ax: "Axes") -> None:
         """Draw the finest levels, and any deeper one that rejects."""
         time = self._dataset[self._attrs["dim"]]
         ax.axhline(0, color="0.6", lw=0.8)
-        ax.margins(y=0.3)  # room for the legend
         for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
             name, look = f"level {k + 1}", style(number)
             if self.reject[k]:

@@ -161,7 +161,13 @@ class _WaveletEstimator(_MemoryEstimator):
             return needed(level) + (8 * 2**level if method in ("ordinary", "weighted") else 0)
 
         depth = choose_depth(
-            self.n_levels, batch.axis.size, needed, wavelet, min_level + 1, preferred
+            self.n_levels,
+            batch.axis.size,
+            needed,
+            wavelet,
+            min_level + 1,
+            preferred,
+            batch.window_counter(),
         )
         fit, self.n_levels_ = LevelFit(wavelet, depth, method, min_level, robust), depth
         analysis = self._declare(

@@ -105,6 +105,8 @@ class MemoryResult(IntervalResult):
         for name, heading in extras.items():
             if name in self._dataset and not self._series_dims:
                 facts[heading] = format_cell(float(self._dataset[name]))
+        if facts.get(extras["gof_pvalue"]) == "nan":
+            facts[extras["gof_pvalue"]] = "needs 3 levels"
         return facts
 
     def _notes(self) -> list[str]:

@@ -138,7 +138,7 @@ class TrendTestResult(Result):
         "pvalue": "p-value",
         "reject": "reject",
         "delta": "delta",
-        "delta_error": "std err",
+        "delta_error": "delta's error",
     }
 
     def _facts(self) -> dict[str, Any]:
@@ -171,7 +171,7 @@ class TrendTestResult(Result):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "slope")
+            draw_across_series(ax, self._dataset, "slope", self.reject)
         else:
             time = self._dataset[self._attrs["dim"]]
             ax.plot(
@@ -267,7 +267,7 @@ class TrendTest(FeatureMaker, Analyser):
         min_level = check_count("min_level", self.min_level)
         needed = partial(dwt_length, wavelet, count=1)
         depth = self.n_levels_ = choose_depth(
-            self.n_levels, axis.size, needed, wavelet, min_level + 1
+            self.n_levels, axis.size, needed, wavelet, min_level + 1, whole=batch.window_counter()
         )
         fit = LevelFit(wavelet, depth, "nonboundary", min_level)
         self._function = partial(

@@ -72,12 +72,12 @@ def scale_axis(ax: "Axes", scale: xr.DataArray) -> None:
     ax.set_xlabel(label(scale, "scale"))
 
 
-def finish(ax: "Axes", title: object = "") -> "Axes":
+def finish(ax: "Axes", title: object = "", crowded: bool = False) -> "Axes":
     """Add the title, and a legend if anything is labelled."""
     if title:
         ax.set_title(plain(title))
     n_entries = len(ax.get_legend_handles_labels()[1])
-    if n_entries > 4:  # too large to find room inside
+    if crowded or n_entries > 4:  # there is no room inside
         ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     elif n_entries:
         ax.legend(fontsize="small")

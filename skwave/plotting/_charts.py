@@ -81,26 +81,48 @@ def log_y(ax: "Axes", values: xr.DataArray) -> None:
         )
 
 
-def draw_map(ax: "Axes", values: xr.DataArray, **options: Any) -> None:
-    """Draw a 2-D variable with a colour bar."""
+def draw_map(ax: "Axes", values: xr.DataArray, significant: xr.DataArray | None) -> None:
+    """Draw a 2-D variable with a colour bar, and dots where it is `significant`."""
     ticks = []
     for dim in values.dims:
         numeric = values[dim].dtype.kind in "iuf"
         ticks.append(values[dim].values if numeric else np.arange(values.sizes[dim]))
-    mesh = ax.pcolormesh(ticks[1], ticks[0], values.values, shading="nearest", **options)
+    mesh = ax.pcolormesh(ticks[1], ticks[0], values.values, shading="nearest")
+    if significant is not None and significant.any():
+        rows, columns = np.nonzero(significant.values)
+        dots: dict[str, Any] = {
+            "ms": 3,
+            "mfc": "white",
+            "mec": "black",
+            "mew": 0.4,
+            "label": "significant",
+        }
+        ax.plot(ticks[1][columns], ticks[0][rows], "o", **dots)
     ax.figure.colorbar(mesh, ax=ax, label=label(values))
     ax.set(ylabel=label(values[values.dims[0]]), xlabel=label(values[values.dims[1]]))
 
 
-def draw_across_series(ax: "Axes", dataset: xr.Dataset, name: str) -> None:
+def draw_across_series(
+    ax: "Axes", dataset: xr.Dataset, name: str, significant: xr.DataArray | None = None
+) -> None:
     """Draw one number for each series: as a map, as dots with intervals, or as a histogram."""
     values = dataset[name]
     if values.ndim == 2 and min(values.shape) > 1:
-        draw_map(ax, values)
+        draw_map(ax, values, significant)
     elif values.size <= 4 * FEW:
         names = [series for series, _ in each_series(dataset[[name]], list(map(str, values.dims)))]
         rows = np.arange(values.size)
         ax.plot(values.values.ravel(), rows, "o", color=COLOURS[0])
+        if significant is not None and not significant.all():
+            hollow = ~significant.values.ravel()
+            ax.plot(
+                values.values.ravel()[hollow],
+                rows[hollow],
+                "o",
+                color=COLOURS[0],
+                mfc="white",
+                label="not significant",
+            )
         if "lower" in dataset:
             lower, upper = (dataset[bound].values.ravel() for bound in ("lower", "upper"))
             ax.hlines(rows, lower, upper, color=COLOURS[0])

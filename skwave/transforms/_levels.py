@@ -22,10 +22,12 @@ def choose_depth(
     wavelet: WaveletFilter,
     shallowest: int = 1,
     preferred: Callable[[int], int] | None = None,
+    whole: Callable[[int], float] | None = None,
 ) -> int:
     """Check `n_levels` against the length `needed` at each level, or pick the deepest.
 
     If given, `preferred` is the larger length that a level needs to be picked by default.
+    With gaps, `whole` counts the windows of a width that are left, and a level needs as many.
     """
     depth = shallowest if n_levels is None else check_count("n_levels", n_levels, shallowest)
     deepest = shallowest - 1
@@ -34,9 +36,16 @@ def choose_depth(
     remedies = [f"n_levels={deepest}"] * (deepest >= shallowest)
     if wavelet.length > 2 and needed(shallowest) > 2**shallowest:
         remedies.append("a shorter wavelet such as 'haar'")
-    purpose = f"n_levels={depth} with wavelet={wavelet.name!r}"
+    if shallowest > 2:
+        remedies.append("a lower min_level")
+    if n < 16:
+        remedies.append("dim=0 if the series are the columns")
+    purpose = f"level {depth} with wavelet={wavelet.name!r}"
     check_length(n, needed(min(depth, _DEEPEST)), purpose, " or ".join(remedies))
     while n_levels is None and depth < deepest and (preferred or needed)(depth + 1) <= n:
+        width = wavelet.width(depth + 1)
+        if whole and whole(width) < max((preferred or needed)(depth + 1) - width, 2 ** (depth + 1)):
+            break
         depth += 1
     return depth
 

@@ -5,11 +5,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from skwave._base.analysis import Analysis, Output
 from skwave._base.batch import Batch
 from skwave._base.checks import check_alpha, check_flag, check_length
 from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
+from skwave._base.values import is_lazy
 from skwave._kernels.jit import Array
 from skwave.filters import WaveletFilter
 from skwave.transforms._levels import choose_depth, per_axis, wavelet_setting
@@ -18,25 +20,34 @@ from skwave.variance._levels import Levels
 from skwave.variance._results import COLLAPSED, LOST_LEVELS
 
 
-def log_variance(variance: Array) -> Array:
-    """Take logs, with zero raised to the smallest float so that they are finite."""
-    return np.log(np.maximum(variance, np.finfo(float).tiny))
+def log_variance(variance: Array, floor: float = np.finfo(float).tiny) -> Array:
+    """Take logs, with `floor` in place of zero so that they are finite."""
+    return np.log(np.where(variance == 0, floor, variance))
 
 
-def _feature_rows(estimate: Callable[[Array], Estimate], log: bool, x: Array) -> Estimate:
+def _feature_rows(
+    estimate: Callable[[Array], Estimate], floor: float | None, x: Array
+) -> dict[str, Any]:
     found = {name: values.reshape(len(x), -1) for name, values in estimate(x).items()}
     rows = found["variance"]
     return {
-        "values": log_variance(rows) if log else rows,
+        "values": rows if floor is None else log_variance(rows, floor),
         "lost": np.isnan(rows).any(axis=1),
         "collapsed": found.get("collapsed", np.zeros((len(x), 1), bool)).any(axis=1),
     }
 
 
-def variance_features(estimate: Callable[[Array], Estimate], log: bool, **options: Any) -> Analysis:
-    """Declare the ``variance`` that `estimate` finds as features."""
-    alerts = {"lost": LOST_LEVELS, "collapsed": COLLAPSED}
-    return feature_analysis(partial(_feature_rows, estimate, log), alerts, **options)
+def variance_features(
+    estimate: Callable[[Array], Estimate], log: bool, fitted: xr.DataArray, **options: Any
+) -> Analysis:
+    """Declare the ``variance`` that `estimate` finds as features.
+
+    Zero is floored just below the `fitted` variances: a far lower log would swamp a scaler.
+    """
+    seen = np.empty(0) if is_lazy(fitted) else fitted.values[fitted.values > 0]
+    floor = seen.min() / 10 if seen.size else np.finfo(float).tiny
+    function = partial(_feature_rows, estimate, floor if log else None)
+    return feature_analysis(function, {"lost": LOST_LEVELS, "collapsed": COLLAPSED}, **options)
 
 
 class VarianceEstimator(FeatureMaker, Analyser):
@@ -54,6 +65,7 @@ class VarianceEstimator(FeatureMaker, Analyser):
         wavelet: WaveletFilter,
         needed: Callable[[int], int],
         preferred: Callable[[int], int] | None = None,
+        whole: Callable[[int], float] | None = None,
         **options: Any,
     ) -> Levels:
         """Choose the levels, given the length that each needs."""
@@ -62,7 +74,7 @@ class VarianceEstimator(FeatureMaker, Analyser):
         if check_flag("diagonal", self.diagonal) and not batch.is_field:
             raise ValueError("diagonal=True is for fields. Name two dimensions, as dim=(-2, -1).")
         depths = tuple(
-            choose_depth(depth, axis.size, needed, wavelet, preferred=preferred)
+            choose_depth(depth, axis.size, needed, wavelet, preferred=preferred, whole=whole)
             for axis, depth in zip(
                 batch.axes, per_axis(self.n_levels, len(batch.axes)), strict=True
             )
@@ -99,7 +111,11 @@ class VarianceEstimator(FeatureMaker, Analyser):
         for axis, length in zip(batch.axes, self._lengths, strict=True):
             check_length(axis.size, length, f"n_levels={self.n_levels_}, as settled at fit,")
         return variance_features(
-            partial(variances, levels=self._levels), self.log, min_length=2, **options
+            partial(variances, levels=self._levels),
+            self.log,
+            self.result_.variance,
+            min_length=2,
+            **options,
         )
 
     def _feature_names(self, n: int) -> list[str]:

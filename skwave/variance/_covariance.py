@@ -116,7 +116,7 @@ class WaveletCovarianceResult(Result):
         picks = {dim: xr.DataArray(first, dims="pair"), other: xr.DataArray(second, dims="pair")}
         pairs = self._dataset[list(self._columns)].isel(picks)
         names = self._dataset[dim].values
-        labels = [f"{names[a]!s:.7}, {names[b]!s:.7}" for a, b in zip(first, second, strict=True)]
+        labels = [f"{names[a]}, {names[b]}" for a, b in zip(first, second, strict=True)]
         return pairs.assign(analysed=("pair", np.ones(first.size, bool))).assign_coords(pair=labels)
 
     def _table(self) -> Table:
@@ -218,8 +218,9 @@ class WaveletCovariance(Analyser):
         batch = self._read_first(X, y).loaded().avoiding({"level", "lag", "pair", "scale"})
         if len(batch.dims) != 1 or batch.n_series < 2:
             raise ValueError(
-                f"X needs two or more series along one dimension; got {batch.n_series} sample(s) "
-                f"over {list(batch.dims)}. Pass [x, y] or a table, or stack the dimensions."
+                f"X must hold two or more series along one dimension; got n_samples="
+                f"{batch.n_series} along {len(batch.dims)}. Pass [x, y] or a table, or stack the "
+                "dimensions."
             )
         wavelet, alpha = wavelet_filter(self.wavelet), check_alpha(self.alpha)
         robust = check_flag("robust", self.robust)
@@ -229,6 +230,7 @@ class WaveletCovariance(Analyser):
             wavelet.width,
             wavelet,
             preferred=lambda j: 2 * wavelet.width(j),
+            whole=batch.window_counter(jointly=True),
         )
         check_fits_in_memory(
             8 * self.n_levels_ * batch.n_series**2, "The matrices", "Pass fewer series."

@@ -69,8 +69,8 @@ class MWaveletVariance(VarianceEstimator):
     >>> import numpy as np, skwave as sw
     >>> x = np.random.default_rng(0).normal(size=4096)
     >>> x[::500] += 100
-    >>> sw.MWaveletVariance("haar", n_levels=2).fit(x).result_.variance.values.round(1)
-    array([0.5, 0.3])
+    >>> sw.MWaveletVariance("haar", n_levels=1).fit(x).result_.variance.values.round(1)
+    array([0.5])
     """
 
     _result_class = MWaveletVarianceResult
@@ -136,7 +136,9 @@ class MWaveletVariance(VarianceEstimator):
         default = "haar" if batch.is_field else "la8"
         wavelet = wavelet_filter(default if self.wavelet is None else self.wavelet)
         method = self._choices = self._checked_method()
-        levels = self._settle(batch, wavelet, wavelet.width, lambda j: 2 * wavelet.width(j))
+        levels = self._settle(
+            batch, wavelet, wavelet.width, lambda j: 2 * wavelet.width(j), batch.window_counter()
+        )
         extras = {
             "uncorrected": Output("estimate before the small-sample correction", power=2),
             "log_error": Output("standard error of the log variance"),

@@ -218,7 +218,12 @@ class WaveletPacketSpectrum(FeatureMaker, Analyser):
             size = batch.n_series * 2 ** min(check_count("n_levels", self.n_levels) + 3, 100)
             check_fits_in_memory(size, f"The spectrum for n_levels={self.n_levels}", "Lower it.")
         depth = choose_depth(
-            self.n_levels, axis.size, lambda j: 2**j, wavelet, preferred=lambda j: 32 * 2**j
+            self.n_levels,
+            axis.size,
+            lambda j: 2**j,
+            wavelet,
+            preferred=lambda j: 32 * 2**j,
+            whole=batch.window_counter(),
         )
         depth = self.n_levels_ = min(depth, 6) if self.n_levels is None else depth
         self._function = partial(
@@ -251,7 +256,9 @@ class WaveletPacketSpectrum(FeatureMaker, Analyser):
         )
 
     def _features(self, batch: Batch) -> Analysis:
-        return variance_features(self._function, self.log, min_length=2**self.n_levels_)
+        return variance_features(
+            self._function, self.log, self.result_.sdf, min_length=2**self.n_levels_
+        )
 
     def _feature_names(self, n: int) -> list[str]:
         prefix = "log_sdf" if self.log else "sdf"

@@ -4,14 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-import numpy as np
-
 from skwave._base.analysis import Analysis, Output
 from skwave._base.batch import Batch
 from skwave._base.checks import check_count, check_fits_in_memory, check_flag, check_option, warn
 from skwave._base.containers import Dim
 from skwave._base.docs import shared_docs
-from skwave._base.values import is_lazy
 from skwave.filters import WaveletLike, wavelet_filter
 from skwave.transforms._levels import BOUNDARIES, dwt_length
 from skwave.variance._base import VarianceEstimator
@@ -21,12 +18,11 @@ from skwave.variance._results import WaveletVarianceResult
 from skwave.variance._stream import VarianceStream
 
 
-def _has_inner_gaps(batch: Batch) -> bool:
-    if not batch.has_missing or batch.is_field or is_lazy(batch.values):
-        return False
-    missing = np.isnan(batch.values)
-    n_runs = (missing[..., :-1] & ~missing[..., 1:]).sum(axis=-1) + ~missing[..., 0]
-    return bool((n_runs > 1).any())
+def _identify(batch: Batch) -> tuple[Any, ...]:
+    """Return what tells one set of series from another: their shape and their labels."""
+    return batch.shape, *(
+        batch.coords[dim].values.tolist() for dim in batch.dims if dim in batch.coords
+    )
 
 
 @shared_docs
@@ -82,7 +78,7 @@ class WaveletVariance(VarianceEstimator):
     """
 
     _result_class = WaveletVarianceResult
-    _chunk_shape: tuple[int, ...]
+    _series: tuple[Any, ...]
 
     def __init__(
         self,
@@ -139,10 +135,12 @@ class WaveletVariance(VarianceEstimator):
             affordable = level <= deepest_for_pairs(batch.axis.size, wavelet)
             return 2 * wavelet.width(level) if affordable else batch.axis.size + 1
 
-        preferred = with_gaps if self.n_levels is None and _has_inner_gaps(batch) else None
+        preferred, whole = None, batch.window_counter() if self.n_levels is None else None
+        if whole and not (biased or decimated):  # pairs of values make up for broken windows
+            preferred, whole = with_gaps, None
         boundary = self.boundary if biased else None
         levels = self._settle(
-            batch, wavelet, needed, preferred, decimated=decimated, boundary=boundary
+            batch, wavelet, needed, preferred, whole, decimated=decimated, boundary=boundary
         )
         self._stream: VarianceStream | None = None
         function = partial(
@@ -179,10 +177,11 @@ class WaveletVariance(VarianceEstimator):
             batch = self._read(X, self.dim, y is not None, chunk=True)
         else:
             batch = self._read(X, self._layout.dim_for(X, self.dim), chunk=True, after=self._axis)
-            if batch.shape != self._chunk_shape:
+            if _identify(batch) != self._series:
                 raise ValueError(
-                    f"This chunk has series of shape {batch.shape}, but the first had "
-                    f"{self._chunk_shape}. Pass the same series in each, and name time with dim."
+                    f"This chunk has the series {_identify(batch)!r:.99}, but the first had "
+                    f"{self._series!r:.99}. Pass the same series in the same order, and name time "
+                    "with dim."
                 )
         batch = batch.loaded()
         # Plan as for a series that is long enough: a stream's length is not known.
@@ -190,10 +189,10 @@ class WaveletVariance(VarianceEstimator):
         if stream is None:
             reach = self._lengths[0] * batch.n_series
             check_fits_in_memory(reach, f"The state for n_levels={self.n_levels}", "Lower it.")
-            self._layout, self._fitted_on_table, self._chunk_shape = (
+            self._layout, self._fitted_on_table, self._series = (
                 batch.layout,
                 False,
-                batch.shape,
+                _identify(batch),
             )
             stream = VarianceStream(self._levels, batch.n_series)
         stream.add(batch.rows())

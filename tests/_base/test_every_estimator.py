@@ -143,6 +143,26 @@ def test_threads_change_nothing(estimator):
     assert one.shape == (len(x), len(estimator.fit(x[0]).get_feature_names_out()))
 
 
+@pytest.mark.parametrize(
+    "kind",
+    [
+        sw.WaveletVariance,
+        sw.MWaveletVariance,
+        sw.WaveletPacketSpectrum,
+        sw.VarianceHomogeneityTest,
+        sw.VarianceChangePoints,
+        sw.FDWaveletMLE,
+        sw.FDWaveletLSE,
+        sw.TrendTest,
+    ],
+)
+def test_the_default_depth_allows_for_gaps(kind, rng):
+    x = np.where(rng.random(2000) < 0.05, np.nan, rng.normal(size=2000))
+    fitted = kind().fit(x)
+    assert fitted.n_levels_ < kind().fit(np.nan_to_num(x)).n_levels_
+    assert np.isfinite(fitted.transform(x)).all()
+
+
 def test_progress_bar(series, capsys):
     sw.WaveletVariance(progress=True).fit(series)
     assert "100%" in capsys.readouterr().err

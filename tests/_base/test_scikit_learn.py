@@ -71,7 +71,7 @@ def excuses(estimator):
             ["check_methods_sample_order_invariance", "check_methods_subset_invariance"], seeded
         )
     if isinstance(estimator, sw.WaveletCovariance):
-        excused["check_fit2d_1feature"] = "one column is one series, which has no covariance"
+        return {"check_fit2d_1feature": "one column is one series, which has no covariance"}
     return excused
 
 

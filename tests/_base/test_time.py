@@ -43,6 +43,16 @@ GRIDS = {
     "no-leap years": (model_dates("YS", "noleap"), 1, "year"),
     "durations": (pd.timedelta_range(0, periods=N, freq="15min"), 15, "minute"),
     "text": (dates("D").strftime("%Y-%m-%d"), 1, "day"),
+    "month names": (MONTHS[:N].strftime("%b %Y"), 1, "month"),
+    "day and month name": (dates("D").strftime("%d-%b-%Y"), 1, "day"),
+    "quarters as text": (pd.period_range("1960", periods=N, freq="Q").astype(str), 3, "month"),
+    "dates as numbers": (dates("D").strftime("%Y%m%d").astype(int), 1, "day"),
+    "months as numbers": (MONTHS[:N].strftime("%Y%m").astype(int), 1, "month"),
+    "weekly closes": (
+        dates("W-FRI") - pd.to_timedelta(1 * (np.arange(N) % 40 == 3), "D"),
+        7,
+        "day",
+    ),
     "rounded years": (pd.Index((1990 + np.arange(N) / 12).round(2), name="year"), 1 / 12, "year"),
     "float32": (pd.Index((1000 + 0.1 * np.arange(N)).astype("float32")), 0.1, None),
     "every fifth": (pd.RangeIndex(10, 10 + 5 * N, 5), 5, None),
@@ -72,6 +82,13 @@ def test_trading_days_are_consecutive():
     assert_allclose(result.variance, fit(VALUES).variance)
     assert "Trading days count as consecutive" in str(result.summary())
     assert fit(pd.Series(VALUES, TRADING).drop(TRADING[100:130])).n_missing == 30
+
+
+def test_shuffled_row_numbers_are_sorted_with_a_warning():
+    with pytest.warns(UserWarning, match="reset_index"):
+        assert_allclose(
+            fit(pd.Series(VALUES).sample(frac=1, random_state=0)).variance, fit(VALUES).variance
+        )
 
 
 def test_locations_are_in_the_datas_units():
@@ -107,7 +124,7 @@ def test_bad_indexes(index, message):
 
 
 def test_a_given_interval_takes_uneven_values_as_consecutive():
-    result = fit(pd.Series(VALUES, np.arange(N) ** 1.1), sampling_interval=pd.Timedelta(hours=2))
+    result = fit(pd.Series(VALUES, np.arange(N) ** 1.1), sampling_interval="2h")
     assert_allclose(result.variance, fit(VALUES).variance)
     assert result.scale.units == "hour"
     assert "uneven" in str(result.summary())

@@ -162,6 +162,7 @@ def test_surrogates_keep_labels(grid):
     xr.testing.assert_equal(fitted.transform(grid).coords.to_dataset(), grid.coords.to_dataset())
     column = grid[:, 0, 0].to_series().to_period()
     assert fit(column).transform(column).index.equals(column.index)
+    assert fit(column).set_output(transform="pandas").transform(column).shape == (300, 1)
     with pytest.raises(ValueError, match="GB"):
         fitted.sample(10**12)
 
@@ -186,9 +187,23 @@ def test_correlation_test_aligns_labels(series, grid):
         in_memory.dataset,
     )
     for other, message in (
-        (x.shift(12, freq="h"), "share no stretch"),
+        (x[::2], "share no stretch"),
         (series[1:], "one length"),
         (x.drop(x.index[9]), "1 missing"),
     ):
         with pytest.raises(ValueError, match=message):
             test.fit(x, other)
+
+
+def test_correlation_test_aligns_calendars(series):
+    test = sw.WavestrapCorrelationTest(n_resamples=19, random_state=0)
+    market = pd.Series(series, pd.bdate_range("2000", periods=300))
+    monthly = pd.Series(series, pd.date_range("2000", periods=300, freq="MS"))
+    for x, y, shared in [
+        (market.drop(market.index[9]), market.drop(market.index[[50, 70]]), 297),
+        (monthly, monthly.shift(14, freq="D")[3:], 297),
+    ]:
+        assert_allclose(test.fit(x, y).result_.statistic, 1)
+        assert test.result_.n_observations == shared
+    with pytest.raises(ValueError, match="paired by position"):
+        test.fit(monthly[::-1], series[::-1])

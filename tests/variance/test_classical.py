@@ -185,6 +185,19 @@ def test_partial_fit_follows_time_labels(series):
         streamed.partial_fit(x[-5:])
 
 
+def test_partial_fit_refuses_other_series(series):
+    table = pd.DataFrame({"a": series, "b": 9 * series}, pd.date_range("2000", periods=300))
+    with pytest.raises(ValueError, match="same order"):
+        sw.WaveletVariance(n_levels=2).partial_fit(table[:100]).partial_fit(table[100:][["b", "a"]])
+
+
+def test_a_flat_tile_is_floored_near_the_others(rng):
+    tiles = rng.normal(size=(20, 16, 16))
+    tiles[0] = 2
+    features = sw.WaveletVariance(n_levels=2, dim=(1, 2)).fit_transform(tiles)
+    assert_allclose(features[0], features[1:].min() - np.log(10))
+
+
 def test_streamed_intervals_cover_in_constant_memory(rng):
     import pickle
 
