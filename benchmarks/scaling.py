@@ -1,4 +1,4 @@
-"""How time and memory grow, and the cost of the largest and the smallest jobs. Several minutes.
+"""How time and memory grow, and the cost of the largest and the smallest jobs. About ten minutes.
 
 Process memory is measured in fresh interpreters, on Linux.
 """

@@ -1,4 +1,4 @@
-"""Coverage of the intervals of the variance estimators. About two minutes."""
+"""Coverage of the intervals of the variance estimators. About ten minutes."""
 
 import numpy as np
 from common import PROCESSES, coverage, show

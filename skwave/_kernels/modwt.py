@@ -56,12 +56,16 @@ def nonboundary_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array
 
 @inner
 def _level_buffers(n_levels: int, reach: int, most: int) -> tuple[Array, Array]:
-    """Return one store for the inputs of all the levels, and where each level's part starts."""
+    """Return one store for the inputs of all the levels, and where each level's part starts.
+
+    The parts start on cache lines, so that deep levels load whole lines.
+    """
     starts = np.zeros(n_levels + 2, np.int64)
     for level in range(n_levels + 1):
         kept = reach << level if level < n_levels else 0
-        starts[level + 1] = starts[level] + min(kept + kept // 2 + BLOCK, most)
-    return np.empty(starts[-1]), starts
+        starts[level + 1] = starts[level] + (min(kept + kept // 2 + BLOCK, most) + 7) // 8 * 8
+    store = np.empty(starts[-1] + 8)
+    return store[8 - np.int64(store.ctypes.data) // 8 % 8 :], starts
 
 
 @inner

@@ -23,7 +23,7 @@ def signs_of_squares(w: Array, levels: Array, out: Array) -> None:
         values, target, level = w[row], out[row], levels[row]
         for t in range(uint64(values.size)):
             square = values[t] * values[t]
-            target[t] = 1.0 if square > level else -1.0 if square < level else 0.0
+            target[t] = (square > level) - (square < level)
 
 
 @reduction

@@ -4,7 +4,7 @@ import numpy as np
 from numba import uint64
 
 from skwave._kernels.filtering import copy_shifted, dot, interleave
-from skwave._kernels.jit import Array, borrow, kernel, reduction
+from skwave._kernels.jit import Array, kernel, reduction, wide_vectors
 
 
 @kernel
@@ -38,17 +38,35 @@ def durbin_levinson(acvs: Array, x: Array) -> bool:
 
 
 @reduction
-def _advance(states: Array, rates: Array, weights: Array, shock: float) -> float:
-    total = 0.0
-    for k in range(uint64(states.size)):
-        total += weights[k] * states[k]
-        states[k] += shock - rates[k] * states[k]
-    return total
+def _echo_row(x: Array, states: Array, decays: Array, weights: Array) -> None:
+    wide_vectors()
+    # Four values at a time, so that each state is loaded and stored once for the four.
+    for t in range(0, x.size - 3, 4):
+        x0, x1, x2, x3 = x[t], x[t + 1], x[t + 2], x[t + 3]
+        echo0 = echo1 = echo2 = echo3 = 0.0
+        for k in range(uint64(states.size)):
+            state0 = states[k]
+            state1 = decays[k] * state0 + x0
+            state2 = decays[k] * state1 + x1
+            state3 = decays[k] * state2 + x2
+            states[k] = decays[k] * state3 + x3
+            echo0 += weights[k] * state0
+            echo1 += weights[k] * state1
+            echo2 += weights[k] * state2
+            echo3 += weights[k] * state3
+        x[t], x[t + 1], x[t + 2], x[t + 3] = x0 + echo0, x1 + echo1, x2 + echo2, x3 + echo3
+    for t in range(x.size - x.size % 4, x.size):
+        value = x[t]
+        x[t] += dot(weights, states)
+        for k in range(states.size):
+            states[k] = decays[k] * states[k] + value
 
 
 @kernel
-def add_decaying_echoes(x: Array, states: Array, rates: Array, weights: Array) -> None:
-    """Add to x[t] the sum of weights * (1 - rates)^(k - 1) * x[t - k] over k >= 1, in place."""
-    states, rates, weights = borrow(states), borrow(rates), borrow(weights)
-    for t in range(x.size):
-        x[t] += _advance(states, rates, weights, x[t])
+def add_decaying_echoes(x: Array, states: Array, decays: Array, weights: Array) -> None:
+    """Add to x[row, t] the sum of weights * decays^(k - 1) * x[row, t - k] over k >= 1, in place.
+
+    states[row] stands for the values before the first, and is advanced past the last.
+    """
+    for row in range(x.shape[0]):
+        _echo_row(x[row], states[row], decays, weights)

@@ -21,7 +21,7 @@ _WIDEST_MEAN = 0.5  # standard deviations of the series
 
 @lru_cache(maxsize=2 * _DELTAS.size)
 def _search_filter(delta: float, n: int) -> FractionalFilter:
-    return FractionalFilter(delta - 1, n - 1)
+    return FractionalFilter(delta - 1, n - 1, rough=True)
 
 
 def _partials(x: Array, order: int) -> Array:
@@ -35,19 +35,25 @@ def _select(x: Array) -> tuple[float, int]:
     x = x[:, -_LONGEST_SEARCH:]
     n = x.shape[1]
     orders = np.arange(min(int(10 * math.log10(n)), n // 8) + 1)
-    penalty, scores = 2 * math.log(math.log(max(n, 16))), []
-    for delta in _DELTAS:
+    penalty, increments = 2 * math.log(math.log(max(n, 16))), np.diff(x)
+
+    def score(delta: float) -> tuple[float, float, int]:
         fractional = _search_filter(delta, n)
-        errors = fractional.whiten(np.diff(x)) if delta else x - x.mean(axis=1, keepdims=True)
+        errors = fractional.whiten(increments) if delta else x - x.mean(axis=1, keepdims=True)
         partials = np.append(0, _partials(errors, orders[-1]))
         shrinks = np.log1p(-(partials**2))
         fit = (n - 1) * (np.log((errors**2).sum() + 1e-300) + np.cumsum(shrinks))
         determinant = 2 * np.log(fractional.deviations).sum() - np.cumsum(orders * shrinks)
         if not delta:  # the restricted likelihood's term for the mean, which depends on the model
             determinant += 2 * np.cumsum(np.log(np.maximum(1 - partials, 1 / n)))
-        scores.append(fit + determinant + penalty * (orders + (delta != 0)))
-    best, order = np.unravel_index(np.argmin(scores), (_DELTAS.size, orders.size))
-    return float(_DELTAS[best]), int(order)
+        scores = fit + determinant + penalty * (orders + (delta != 0))
+        return scores.min(), delta, int(scores.argmin())
+
+    coarse = [score(delta) for delta in _DELTAS[::3]]
+    centre = min(found for found in coarse if found[1] != 0)[1]
+    near = _DELTAS[(np.abs(_DELTAS - centre) < 0.11) & (centre != _DELTAS)]
+    _, delta, order = min(coarse + [score(delta) for delta in near])
+    return float(delta), order
 
 
 class Whitener:
@@ -59,7 +65,9 @@ class Whitener:
     def __init__(self, x: Array) -> None:
         n = x.shape[1]
         self.delta, self.order = _select(x)
-        self._fractional = FractionalFilter(self.delta - 1, n - 1) if self.delta else None
+        self._fractional = (
+            FractionalFilter(self.delta - 1, n - 1, n <= _LONGEST_SEARCH) if self.delta else None
+        )
         errors = self._fractional.whiten(np.diff(x)) if self._fractional else x
         partials = _partials(errors, self.order)
         if self.order and not self.delta:  # centring pulls the first one down (Kendall 1954)

@@ -348,8 +348,8 @@ class FDWaveletLSE(_WaveletEstimator):
 class FDExactMLE(_Profiles, _MemoryEstimator):
     """Estimate long memory by the exact Gaussian likelihood of the centred series.
 
-    It takes O(N log N). The series must be stationary, with delta between -1/2 and 1/2, and have
-    no inner gaps. `transform` gives delta and log sigma2.
+    Its cost is nearly linear in the length. The series must be stationary, with delta between
+    -1/2 and 1/2, and have no inner gaps. `transform` gives delta and log sigma2.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""The exact Gaussian likelihood of a stationary FD process, in O(N log N).
+"""The exact Gaussian likelihood of a stationary FD process, in nearly linear time.
 
 Its two ingredients, the sum of squared prediction errors and the log determinant, are analytic
 in delta once a pole at 1/2 is taken out. Their values at Chebyshev nodes therefore give the

@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft, special
+from scipy import special
 
 from skwave._kernels.jit import Array
+from skwave._kernels.synthesis import add_decaying_echoes
+
+_FASTEST_RATE = 50
 
 
 def n_differences(delta: float) -> int:
@@ -48,34 +51,56 @@ def prediction_variances(delta: float, n: int) -> Array:
     return _running_product(fd_variance(delta), 1 - (delta / (np.arange(1, n) - delta)) ** 2)
 
 
+def exponentials(delta: float, count: int, step: float) -> tuple[Array, Array]:
+    """Write the weights of (1 - B)^-delta, for |delta| <= 1/2, as a sum of exponentials.
+
+    The weight at lag k >= 1 is sin(pi delta) / pi times the integral, over rates r > 0, of
+    exp(-r (k + delta)) (1 - exp(-r))^-delta. The trapezoid rule in log r makes that the sum of
+    ``weights * decays**(k - 1)``, with a relative error of the order exp(-pi^2 / step).
+    """
+    rates = _FASTEST_RATE * np.exp(-step * np.arange(count))
+    weights = step * rates * np.exp(-rates * (1 + delta)) * (-np.expm1(-rates)) ** -delta
+    return np.exp(-rates), weights * np.sin(np.pi * delta) / np.pi
+
+
+def fractional_sum(x: Array, delta: float, rough: bool = False) -> Array:
+    """Apply (1 - B)^-delta along the last axis, from a start at rest. x is overwritten.
+
+    It takes O(n), and is good to about 1e-9, or to 1e-5 and twice as fast if `rough`.
+    """
+    whole, n = math.floor(delta + 0.5), x.shape[-1]
+    step, margin = (0.7, 1e3) if rough else (0.4, 1e7)
+    count = 32 * math.ceil(math.log(_FASTEST_RATE * n * margin) / step / 32)
+    decays, weights = exponentials(delta - whole, count, step)
+    weights[-1] /= -math.expm1(-step * (1 - delta + whole))  # it stands for all slower ones too
+    rows = np.ascontiguousarray(x).reshape(-1, n)
+    for _ in range(-whole):
+        rows[:, 1:] = np.diff(rows)
+    add_decaying_echoes(rows, np.zeros((len(rows), count)), decays, weights)
+    for _ in range(whole):
+        np.cumsum(rows, axis=1, out=rows)
+    return rows.reshape(x.shape)
+
+
 class FractionalFilter:
     """The exact map between n values of a stationary FD process and white noise.
 
-    The prediction errors are ``(pi * (c x)) / c``, where pi are the weights of (1 - B)^delta and
-    c_k = c_(k-1) (k - delta) / k. So both directions take O(n log n).
+    The prediction errors are ``(1 - B)^delta (c x) / c``, where c_0 = 1 and
+    c_k = c_(k-1) (k - delta) / k. So both directions are one convolution.
     """
 
-    def __init__(self, delta: float, n: int) -> None:
-        self._delta, self._n = delta, n
-        self._size = fft.next_fast_len(2 * n - 1, real=True)
-        self._c = _running_product(1.0, 1 - delta / np.arange(1, n))
+    def __init__(self, delta: float, n: int, rough: bool = False) -> None:
+        self._delta, self._rough = delta, rough
+        self._c = _running_product(1.0, 1 - delta / np.arange(1.0, n))
         self.deviations = np.sqrt(prediction_variances(delta, n))
-        self._transfers: dict[float, Array] = {}
-
-    def _difference(self, x: Array, factors: Array, order: float) -> Array:
-        if order not in self._transfers:
-            weights = _running_product(1.0, 1 - (1 + order) / np.arange(1, self._n))
-            self._transfers[order] = fft.rfft(weights, self._size)
-        padded = np.zeros((*x.shape[:-1], self._size))
-        np.multiply(x, factors, out=padded[..., : self._n])
-        spectrum = fft.rfft(padded, overwrite_x=True)
-        spectrum *= self._transfers[order]
-        return fft.irfft(spectrum, self._size, overwrite_x=True)[..., : self._n]
+        self._scales = self._c * self.deviations
 
     def whiten(self, x: Array) -> Array:
         """Return the standardised prediction errors along the last axis."""
-        return self._difference(x, self._c, self._delta) / (self._c * self.deviations)
+        errors = fractional_sum(x * self._c, -self._delta, self._rough)
+        return np.divide(errors, self._scales, out=errors)
 
     def colour(self, errors: Array) -> Array:
         """Undo `whiten`."""
-        return self._difference(errors, self._c * self.deviations, -self._delta) / self._c
+        x = fractional_sum(errors * self._scales, self._delta, self._rough)
+        return np.divide(x, self._c, out=x)

@@ -1,8 +1,7 @@
 """An FD process of any length, in constant memory.
 
-Its impulse response at lag k >= 1 is sin(pi delta) / pi times the integral, over decay rates
-r > 0, of exp(-r (k + delta)) (1 - exp(-r))^-delta. The trapezoid rule in log r makes that a sum
-of 64 exponentials, exact to about 1e-6, and each exponential is one number of state.
+Its impulse response is a sum of 64 exponentials, exact to about 1e-6, and each exponential is
+one number of state.
 """
 
 import math
@@ -12,24 +11,16 @@ import numpy as np
 
 from skwave._kernels.jit import Array
 from skwave._kernels.synthesis import add_decaying_echoes
-from skwave.processes._fractional import fd_variance
+from skwave.processes._fractional import exponentials, fd_variance
 
-_STEP = 0.6
-_LOG_RATES = 3.6 - _STEP * np.arange(64)
-
-
-def exponentials(delta: float) -> tuple[Array, Array]:
-    """Return the share that each state loses in a step, and its weight."""
-    r = np.exp(_LOG_RATES)
-    losses = -np.expm1(-r)
-    weights = _STEP * r * np.exp(-r * (1 + delta)) * losses**-delta
-    return losses, weights * np.sin(np.pi * delta) / np.pi
+_BLOCK = 2**12  # values drawn at a time, whatever the size of a chunk
 
 
 def _stationary_start(
-    delta: float, losses: Array, weights: Array, rng: np.random.Generator
+    delta: float, decays: Array, weights: Array, rng: np.random.Generator
 ) -> tuple[Array, float]:
     """Draw the states, and the constant that stands for decay too slow to have a state."""
+    losses = 1 - decays
     covariance = 1 / (losses[:, None] + losses - np.outer(losses, losses))
     deviations = np.sqrt(np.diag(covariance))
     values, vectors = np.linalg.eigh(covariance / np.outer(deviations, deviations))
@@ -39,29 +30,35 @@ def _stationary_start(
     return states, math.sqrt(left) * rng.standard_normal()
 
 
+def _blocks(delta: float, rng: np.random.Generator) -> Iterator[Array]:
+    order = math.floor(delta + 0.5)  # of sums if positive, of differences if negative
+    decays, weights = exponentials(delta - order, 64, 0.6)
+    states, level = _stationary_start(delta - order, decays, weights, rng)
+    last, unusable = np.zeros(abs(order)), max(-order, 0)  # differences need earlier values
+    while True:
+        x = rng.standard_normal(_BLOCK)
+        add_decaying_echoes(x[None], states[None], decays, weights)
+        x += level
+        for k in range(last.size):
+            if order > 0:
+                x = np.cumsum(x) + last[k]
+                last[k] = x[-1]
+            else:
+                x, last[k] = np.diff(x, prepend=last[k]), x[-1]
+        yield x[unusable:]
+        unusable = 0
+
+
 def fd_chunks(
     delta: float, sigma2: float, n: int, chunk_size: int, rng: np.random.Generator
 ) -> Iterator[Array]:
     """Yield n values in chunks. The values do not depend on `chunk_size`."""
-    order = math.floor(delta + 0.5)  # of sums if positive, of differences if negative
-    losses, weights = exponentials(delta - order)
-    states, level = _stationary_start(delta - order, losses, weights, rng)
-    last = np.zeros(abs(order))
-
-    def draw(size: int) -> Array:
-        x = rng.standard_normal(size)
-        add_decaying_echoes(x, states, losses, weights)
-        x += level
-        for k in range(last.size):
-            if order > 0:
-                x[0] += last[k]
-                last[k] = np.cumsum(x, out=x)[-1]
-            else:
-                x, last[k] = np.diff(x, prepend=last[k]), x[-1]
-        x *= math.sqrt(sigma2)
-        return x
-
-    if order < 0:
-        draw(-order)  # differences need values before the first
+    blocks, rest = _blocks(delta, rng), np.empty(0)
     for start in range(0, n, chunk_size):
-        yield draw(min(chunk_size, n - start))
+        chunk, done = np.empty(min(chunk_size, n - start)), 0
+        while done < chunk.size:
+            rest = rest if rest.size else next(blocks)
+            count = min(rest.size, chunk.size - done)
+            np.multiply(rest[:count], math.sqrt(sigma2), out=chunk[done : done + count])
+            rest, done = rest[count:], done + count
+        yield chunk

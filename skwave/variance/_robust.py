@@ -138,8 +138,8 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Esti
     if zero.any():  # a level that is flat altogether has rightly no variance
         found["collapsed"] = zero & (np.fmax.reduce(squares, axis=1) > floor)
     if method.psi == "median":
-        signs_of_squares(rows, np.where(zero, np.nan, scale), squares)
-        influence = squares.reshape(w.shape)
+        influence = np.empty(w.shape, np.int8)
+        signs_of_squares(rows, np.where(zero, np.nan, scale), influence.reshape(rows.shape))
     else:
         squares /= np.where(zero, np.inf, scale)[:, None]
         weights = _psi.psi(method.psi, squares, *(limit[:, None] for limit in limits))
@@ -152,7 +152,7 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Esti
         -multitaper_variance(influence)[0] / (slope * some) ** 2 / 2
     )
     if method.interval is not None:
-        influence /= by_row(slope, influence)
+        influence = influence / by_row(slope, influence)
         found |= _log_error(w, uncorrected, influence, some, spans, method.interval)
     return found
 

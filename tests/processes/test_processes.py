@@ -9,8 +9,7 @@ from statsmodels.tsa.arima_process import arma_acovf
 import skwave as sw
 from skwave.filters import wavelet_filter
 from skwave.processes import _simulation
-from skwave.processes._fractional import FractionalFilter, fd_acvs
-from skwave.processes._stream import exponentials
+from skwave.processes._fractional import FractionalFilter, fd_acvs, fractional_sum
 
 STATIONARY = [
     sw.FDProcess(0.3, 2.0),
@@ -139,12 +138,12 @@ def test_the_fallback_is_exact_where_embedding_fails(monkeypatch):
     )
 
 
-@pytest.mark.parametrize("delta", [-0.5, -0.2, 0.1, 0.49])
-def test_stream_impulse_response(delta):
-    losses, weights = exponentials(delta)
-    lags = np.arange(1, 2000)
-    response = np.exp(np.outer(lags - 1, np.log1p(-np.minimum(losses, 1 - 1e-16)))) @ weights
-    assert_allclose(response, np.cumprod((lags - 1 + delta) / lags), rtol=2e-5)
+@pytest.mark.parametrize("delta", [-1.3, -0.5, -0.2, 0.1, 0.49, 1.2])
+@pytest.mark.parametrize(("rough", "error"), [(False, 1e-7), (True, 1e-3)])
+def test_fractional_sums_have_the_binomial_weights(delta, rough, error):
+    lags = np.arange(1, 5001)
+    response = fractional_sum(np.eye(1, 5001)[0], delta, rough)
+    assert_allclose(response[1:], np.cumprod((lags - 1 + delta) / lags), rtol=error, atol=1e-15)
 
 
 @pytest.mark.parametrize("delta", [-0.8, 0, 0.45, 1.6])

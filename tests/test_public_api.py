@@ -1,0 +1,68 @@
+"""Released names never break. Lines may be added to public_api.txt, and none taken out."""
+
+import inspect
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import skwave as sw
+from skwave._base.result import _CLASSES
+
+HERE = Path(__file__).parent
+
+
+def describe(name, function):
+    signature = inspect.signature(function)
+    bare = [
+        p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
+    ]
+    return f"{name}{inspect.Signature(bare)}"
+
+
+def members(name, kind):
+    for attribute in dir(kind):
+        owner = next(base for base in kind.__mro__ if attribute in vars(base))
+        if owner.__module__.startswith("skwave") and not attribute.startswith(("_", "set_")):
+            member = getattr(kind, attribute)
+            yield (
+                describe(f"{name}.{attribute}", member)
+                if callable(member)
+                else f"{name}.{attribute}"
+            )
+
+
+def public_surface():
+    for module in (sw, sw.datasets, sw.filters):
+        for name in module.__all__:
+            value = getattr(module, name)
+            if callable(value):
+                assert ">>>" in value.__doc__, f"{name} has no example"
+                yield name if name == "WaveletFilter" else describe(name, value)
+            if inspect.isclass(value):
+                yield from members(name, value)
+    for name, kind in _CLASSES.items():
+        if hasattr(kind, "_title") and kind.__module__.startswith("skwave"):
+            yield from members(name, kind)
+
+
+def test_names_and_parameters_are_pinned():
+    assert sorted(public_surface()) == (HERE / "public_api.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("path", sorted((HERE / "stored").glob("*.nc")), ids=lambda path: path.stem)
+def test_results_stored_by_earlier_releases_open_whole(path):
+    result, stored = sw.open_result(path), xr.load_dataset(path)
+    for name, values in stored.data_vars.items():
+        xr.testing.assert_equal(getattr(result, name), values)
+    assert result._title in str(result.summary())
+    assert result.plot().has_data()
+    assert not result.to_frame().empty
+
+
+def test_foreign_and_newer_files_are_refused(nile):
+    dataset = sw.WaveletVariance().fit(nile).result_.dataset
+    with pytest.raises(ValueError, match="Upgrade"):
+        sw.open_result(dataset.assign_attrs(format_version=99))
+    with pytest.raises(ValueError, match="no skwave result"):
+        sw.open_result(nile.to_dataset())
