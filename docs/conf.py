@@ -14,6 +14,6 @@ autodoc_typehints = "none"
 autodoc_default_options = {
     "members": True,
     "inherited-members": "BaseEstimator, TransformerMixin, tuple",
-    "exclude-members": "set_fit_request, set_output",
+    "exclude-members": "get_metadata_routing, set_fit_request, set_output",
 }
 numpydoc_show_class_members = False

@@ -178,7 +178,7 @@ class VarianceHomogeneityResult(CusumResult):
         for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
             name, look = f"level {k + 1}", style(number)
             if self.reject[k]:
-                name += f": after {format_label(self.location.values[k])}"
+                name += f": change after {format_label(self.location.values[k])}"
                 ax.axvline(drawable(self.location.values[k])[0], color=look["color"], ls=":", lw=1)
             width = 1.8 if self.reject[k] else 0.8
             ax.plot(drawable(time), self.curve[k], lw=width, label=plain(name), **look)

@@ -1,8 +1,10 @@
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -56,14 +58,21 @@ def test_a_local_cluster(grid):
             xr.testing.assert_allclose(lazy.dataset, estimator.fit(grid).result_.dataset)
 
 
-def test_without_a_writable_cache():
-    # Permissions do not bind root, so numba is left with a locator that never finds a folder.
+def test_without_a_writable_cache(tmp_path, monkeypatch):
+    # Permissions do not bind root, so a file stands where each cache folder would go.
+    shutil.copytree(
+        Path(sw.__file__).parent, tmp_path / "skwave", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    blocked = tmp_path / "skwave" / "_kernels" / "__pycache__"
+    blocked.touch()
+    monkeypatch.chdir(tmp_path)
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     code = (
         "import skwave as sw; from skwave._kernels.cusum import cusum_statistics as k;"
         "test = sw.VarianceHomogeneityTest().fit(sw.datasets.load_nile());"
         "print(k.stats.cache_path, test.result_.reject.values[0])"
     )
-    assert run_python(code, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator") == "None True"
+    assert run_python(code, **homes) == "None True"
 
 
 def test_import_is_light():
