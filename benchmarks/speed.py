@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import ndwt
@@ -24,7 +25,7 @@ from scipy import stats
 import skwave as sw
 from skwave.filters import wavelet_filter
 
-ROUNDS = 11
+ROUNDS = 15
 rng = np.random.default_rng(7)
 SHAPES = {"long": (rng.normal(size=(1, 2**20)), 10), "batch": (rng.normal(size=(2000, 1024)), 6)}
 LA8 = wavelet_filter("la8")
@@ -58,8 +59,8 @@ def race(job, ours, peer, theirs, target, fills=False):
         job,
         peer,
         f"{1e3 * np.median(times[:, 0]):.1f}",
-        f"{ratio:.1f}",
-        f"{target}{' (missed)' * bool(ratio < target)}",
+        f"{ratio:.2f}" if ratio < 2 else f"{ratio:.1f}",
+        f"{target}{' (missed)' * bool(ratio < target)}" if target else "",
     ]
     cells += [
         f"{limit:.1f}" if fills else "",
@@ -189,6 +190,18 @@ def other_jobs():
         2,
     )
 
+    def sort(values):
+        return [np.sort(values)[0] for _ in range(100)]
+
+    halves = rng.normal(size=(2, 2**16))
+    with ThreadPoolExecutor(2) as pool:
+        race(
+            "two threads, numpy.sort: the machine's own gain",
+            lambda: list(pool.map(sort, halves)),
+            "one thread",
+            lambda: list(map(sort, halves)),
+            None,
+        )
     many = rng.normal(size=(20_000, 1024))
     one, two = (sw.WaveletVariance(n_levels=6, n_jobs=n) for n in (1, 2))
     race(

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from skwave._base.checks import warn
+from skwave._kernels.extremes import extremes
 from skwave._kernels.jit import Array
 
-_CHUNK = 2**15  # stays in cache between its minimum and its maximum
+_CHUNK = 2**15  # values that stay in cache
 _FAR_OUT = 3  # times the range of the other values
 
 
@@ -79,12 +80,11 @@ def _parse(values: Array, what: str) -> Array:
 def screen(values: Array) -> bool:
     """Refuse infinities, warn of missing-value codes, and tell whether any value is NaN."""
     flat = values.ravel(order="K")
-    chunks = [flat[start : start + _CHUNK] for start in range(0, flat.size, _CHUNK)]
-    extremes = np.array([(np.fmin.reduce(chunk), np.maximum.reduce(chunk)) for chunk in chunks])
-    low, high = np.fmin.reduce(extremes[:, 0]), extremes[:, 1].max()
-    has_missing = bool(np.isnan(high))
+    in_one_pass = flat.size > _CHUNK and flat.dtype == np.float64 and flat.flags.carray
+    low, high = extremes(flat) if in_one_pass else (flat.min(), flat.max())
+    has_missing = bool(np.isnan(low) or np.isnan(high))
     if has_missing:
-        high = np.fmax.reduce(flat)
+        low, high = np.fmin.reduce(flat), np.fmax.reduce(flat)
     if np.isinf(low) or np.isinf(high):
         infinite = np.isinf(values)
         raise ValueError(
@@ -93,7 +93,7 @@ def screen(values: Array) -> bool:
         )
     suspects = [float(value) for value in (low, high) if _could_be_typed(float(value))]
     if suspects and low < high:
-        _warn_of_codes(chunks, suspects)
+        _warn_of_codes(flat, suspects)
     return has_missing
 
 
@@ -103,7 +103,8 @@ def _could_be_typed(value: float) -> bool:
     return abs(value) > 1e9 or value in (short, float(np.float32(short)))
 
 
-def _warn_of_codes(chunks: list[Array], suspects: list[float]) -> None:
+def _warn_of_codes(flat: Array, suspects: list[float]) -> None:
+    chunks = [flat[start : start + _CHUNK] for start in range(0, flat.size, _CHUNK)]
     counts = [sum(np.count_nonzero(chunk == value) for chunk in chunks) for value in suspects]
     if max(counts) < 2:
         return

@@ -5,6 +5,7 @@ as in Whitcher, Guttorp and Percival (2000): test on the DWT, locate on the MODW
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +18,7 @@ from skwave.homogeneity._statistic import cusum
 from skwave.transforms._nonboundary import modwt_levels
 
 _MOST_PASSES = 20
+_MOST_CUTS = 2**14  # tried at once; a longer stretch is searched coarsely first
 
 
 @dataclass(frozen=True)
@@ -45,16 +47,29 @@ class _Level:
         The peak of the cumulative sum is pulled towards the side with the larger variance, and
         towards the middle; the likelihood is not.
         """
-        squares = self.w[start:stop] ** 2
-        sums = np.nancumsum(squares)
-        counts = np.cumsum(~np.isnan(squares))
-        allowed = slice(self.min_size - 1, stop - start - self.min_size)
-        shares, before = sums[allowed] / sums[-1], counts[allowed]
-        cost = sum(
-            n * np.log(np.maximum(share / np.maximum(n, 1), 1e-12 / counts[-1]))
-            for share, n in ((shares, before), (1 - shares, counts[-1] - before))
-        )
-        return start + self.min_size + int(np.argmin(cost))
+        sums, counts = self._running_totals
+        energy, count = sums[stop] - sums[start], counts[stop] - counts[start]
+
+        def best(cuts: Array) -> int:
+            shares, before = (
+                (sums[cuts] - sums[start]) / (energy or 1),
+                counts[cuts] - counts[start],
+            )
+            cost = sum(
+                n * np.log(np.maximum(share / np.maximum(n, 1), 1e-12 / count))
+                for share, n in ((shares, before), (1 - shares, count - before))
+            )
+            return int(cuts[np.argmin(cost)])
+
+        first, last = start + self.min_size, stop - self.min_size
+        step = 1 + (last - first) // _MOST_CUTS
+        rough = best(np.arange(first, last + 1, step))
+        return best(np.arange(max(rough - 4 * step, first), min(rough + 4 * step, last) + 1))
+
+    @cached_property
+    def _running_totals(self) -> tuple[Array, Array]:
+        """The sum of squares and the count of the coefficients before each column."""
+        return np.nancumsum(np.append(0, self.w**2)), np.cumsum(np.append(0, ~np.isnan(self.w)))
 
 
 def _split(level: _Level, alpha: float, most: int) -> list[int]:

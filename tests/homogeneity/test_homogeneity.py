@@ -134,3 +134,9 @@ def test_change_point_options(rng):
     assert spaced.location.diff().min() >= pd.Timedelta(days=200)
     with pytest.warns(UserWarning, match="max_changes"):
         sw.VarianceChangePoints(n_levels=1, max_changes=1).fit(x)
+
+
+def test_a_change_in_a_long_series_is_placed_exactly(rng):
+    x = rng.normal(size=300_000) * np.repeat([1, 10], [123_457, 176_543])
+    changes = sw.VarianceChangePoints(n_levels=1, alpha=0.001).fit(x).result_.change_points
+    assert_allclose(changes.location, [123_456], atol=4)
