@@ -138,7 +138,7 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> Esti
     if zero.any():  # a level that is flat altogether has rightly no variance
         found["collapsed"] = zero & (np.fmax.reduce(squares, axis=1) > floor)
     if method.psi == "median":
-        influence = np.empty(w.shape, np.int8)
+        influence: Array = np.empty(w.shape, np.int8)
         signs_of_squares(rows, np.where(zero, np.nan, scale), influence.reshape(rows.shape))
     else:
         squares /= np.where(zero, np.inf, scale)[:, None]
