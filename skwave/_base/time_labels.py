@@ -65,6 +65,8 @@ def normalise(labels: pd.Index, name: str) -> pd.Index:
         )
     if holds_dates(labels):
         try:
+            if isinstance(first, str) and "Q" in first.upper():
+                return pd.PeriodIndex(labels, freq="Q").to_timestamp()
             return pd.DatetimeIndex(labels)
         except (ValueError, TypeError) as error:
             raise ValueError(
