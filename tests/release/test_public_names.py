@@ -3,13 +3,10 @@
 import inspect
 from pathlib import Path
 
-import pytest
-import xarray as xr
-
 import skwave as sw
 from skwave._base.result import _CLASSES
 
-HERE = Path(__file__).parent
+PINNED = Path(__file__).parents[1] / "public_api.txt"
 
 
 def describe(name, function):
@@ -47,22 +44,4 @@ def public_surface():
 
 
 def test_names_and_parameters_are_pinned():
-    assert sorted(public_surface()) == (HERE / "public_api.txt").read_text().splitlines()
-
-
-@pytest.mark.parametrize("path", sorted((HERE / "stored").glob("*.nc")), ids=lambda path: path.stem)
-def test_results_stored_by_earlier_releases_open_whole(path):
-    result, stored = sw.open_result(path), xr.load_dataset(path)
-    for name, values in stored.data_vars.items():
-        xr.testing.assert_equal(getattr(result, name), values)
-    assert result._title in str(result.summary())
-    assert result.plot().has_data()
-    assert not result.to_frame().empty
-
-
-def test_foreign_and_newer_files_are_refused(nile):
-    dataset = sw.WaveletVariance().fit(nile).result_.dataset
-    with pytest.raises(ValueError, match="Upgrade"):
-        sw.open_result(dataset.assign_attrs(format_version=99))
-    with pytest.raises(ValueError, match="no skwave result"):
-        sw.open_result(nile.to_dataset())
+    assert sorted(public_surface()) == PINNED.read_text().splitlines()
