@@ -2,6 +2,7 @@
 
 from skwave import datasets, filters
 from skwave._base.result import open_result
+from skwave._support.warning import AssumptionWarning
 from skwave._version import __version__
 from skwave.bootstrap import (
     Wavestrap,
@@ -40,6 +41,7 @@ from skwave.variance import (
 
 __all__ = [
     "ARFIMAProcess",
+    "AssumptionWarning",
     "DWTTransformer",
     "FDExactMLE",
     "FDProcess",

@@ -1,1 +1,1 @@
-"""The way in, the estimator and result bases, and parallel execution."""
+"""The estimator and result bases, and the runner: blocks, threads and Dask."""

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import xarray as xr
 
-from skwave._kernels.jit import Array
+from skwave._types import Array
 
 
 @dataclass(frozen=True)

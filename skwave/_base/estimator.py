@@ -12,13 +12,14 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skwave._base.analysis import Analysis, Output, single_output
-from skwave._base.batch import Batch, read
-from skwave._base.checks import check_length, check_option
 from skwave._base.labelling import label_outputs
 from skwave._base.result import Result
 from skwave._base.runner import COUNTS, check_lone_series, refuse_gaps, run, run_single
-from skwave._base.values import is_lazy
-from skwave._kernels.jit import Array
+from skwave._input.batch import Batch
+from skwave._input.reader import read
+from skwave._input.values import is_lazy
+from skwave._support.checks import check_length, check_option
+from skwave._types import Array
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary

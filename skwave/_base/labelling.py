@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Output
-from skwave._base.batch import Batch
-from skwave._base.values import is_lazy
+from skwave._input.batch import Batch
+from skwave._input.values import is_lazy
 from skwave._version import __version__
 
 FORMAT_VERSION = 1

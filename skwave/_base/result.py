@@ -9,11 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from skwave._base import tables
-from skwave._base.checks import check_alpha, warn
 from skwave._base.labelling import FORMAT_VERSION
 from skwave._base.runner import unanalysed_message
-from skwave._base.values import is_lazy
-from skwave._kernels.jit import Array
+from skwave._input.values import is_lazy
+from skwave._support.checks import check_alpha
+from skwave._support.warning import warn
+from skwave._types import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import check_fits_in_memory, check_flag, warn
 from skwave._base.parallel import count_threads, thread_map
-from skwave._base.time_axis import TimeAxis
-from skwave._base.values import is_lazy, screen
-from skwave._kernels.jit import Array
+from skwave._input.batch import Batch
+from skwave._input.time_axis import TimeAxis
+from skwave._input.values import is_lazy, screen
+from skwave._support.checks import check_flag
+from skwave._support.limits import check_fits_in_memory
+from skwave._support.warning import warn
+from skwave._types import Array
 
 COUNTS = {
     "n_observations": Output("observed values", kind="count"),

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from skwave._base.time_axis import format_label
+from skwave._input.time_axis import format_label
 
 Table: TypeAlias = tuple[list[str], list[list[str]], str]
 _MOST_ROWS = 24

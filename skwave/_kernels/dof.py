@@ -4,7 +4,8 @@ import numpy as np
 from numba import uint64
 
 from skwave._kernels.filtering import dot
-from skwave._kernels.jit import Array, borrow, inner, kernel, reduction, wide_vectors
+from skwave._kernels.jit import borrow, inner, kernel, reduction, wide_vectors
+from skwave._types import Array
 
 _MOST_LAGS = 512
 _FEWEST_BLOCKS = 12

@@ -7,7 +7,8 @@ carried over, the deepest level's first.
 import numpy as np
 
 from skwave._kernels.filtering import BLOCK, copy_circular, decimate, interleave
-from skwave._kernels.jit import Array, borrow, inner, kernel
+from skwave._kernels.jit import borrow, inner, kernel
+from skwave._types import Array
 
 
 @inner

@@ -3,7 +3,8 @@
 import numpy as np
 from numba import uint64
 
-from skwave._kernels.jit import Array, kernel, wide_vectors
+from skwave._kernels.jit import kernel, wide_vectors
+from skwave._types import Array
 
 _MAGNITUDE = np.iinfo(np.int64).max
 

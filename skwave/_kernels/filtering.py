@@ -7,7 +7,8 @@ serves every filter. Work goes in blocks that stay in cache between the groups.
 
 from numba import uint64
 
-from skwave._kernels.jit import Array, inlined, inner, reduction, wide_vectors
+from skwave._kernels.jit import inlined, inner, reduction, wide_vectors
+from skwave._types import Array
 
 BLOCK = 1024
 Taps = tuple[float, ...]

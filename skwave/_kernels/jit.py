@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 import numba
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from skwave._types import Array
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}

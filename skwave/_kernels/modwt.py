@@ -3,7 +3,8 @@
 import numpy as np
 
 from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, split, split_energy
-from skwave._kernels.jit import Array, borrow, inner, kernel
+from skwave._kernels.jit import borrow, inner, kernel
+from skwave._types import Array
 
 
 @inner

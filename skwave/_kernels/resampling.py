@@ -4,7 +4,8 @@ import numpy as np
 from numba import uint64
 
 from skwave._kernels.filtering import dot
-from skwave._kernels.jit import Array, kernel
+from skwave._kernels.jit import kernel
+from skwave._types import Array
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 from numba import uint64
 
-from skwave._kernels.jit import Array, borrow, kernel, reduction
+from skwave._kernels.jit import borrow, kernel, reduction
+from skwave._types import Array
 
 
 @kernel

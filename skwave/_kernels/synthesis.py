@@ -4,7 +4,8 @@ import numpy as np
 from numba import uint64
 
 from skwave._kernels.filtering import copy_shifted, dot, interleave
-from skwave._kernels.jit import Array, kernel, reduction, wide_vectors
+from skwave._kernels.jit import kernel, reduction, wide_vectors
+from skwave._types import Array
 
 
 @kernel

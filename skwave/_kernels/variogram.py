@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from skwave._kernels.jit import Array, kernel
+from skwave._kernels.jit import kernel
+from skwave._types import Array
 
 
 @kernel

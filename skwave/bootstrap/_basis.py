@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from skwave._kernels.jit import Array
+from skwave._types import Array
+from skwave._wavelets import packets
+from skwave._wavelets.packets import Basis, Node
 from skwave.bootstrap._white_noise import SHORTEST, white_noise_test
 from skwave.filters import WaveletFilter
-from skwave.transforms import _packets
-from skwave.transforms._packets import Basis, Node
 
 _SMALLEST_BEST_NODE = 16
 
 
 def _split(values: Array, node: Node, wavelet: WaveletFilter) -> Iterator[tuple[Node, Array]]:
-    halves = _packets.split(values[:, None], np.array([node[1]]), wavelet)
-    return zip(_packets.children(node), halves.swapaxes(0, 1), strict=True)
+    halves = packets.split(values[:, None], np.array([node[1]]), wavelet)
+    return zip(packets.children(node), halves.swapaxes(0, 1), strict=True)
 
 
 def whitest_basis(
@@ -52,10 +52,10 @@ def best_basis(x: Array, wavelet: WaveletFilter, depth: int) -> Basis:
     depth = min(depth, max((x.shape[1] // _SMALLEST_BEST_NODE).bit_length() - 1, 0))
     nodes, costs = x[:, None] / np.sqrt((x**2).sum()), []
     for level in range(depth + 1):
-        nodes = _packets.split(nodes, np.arange(nodes.shape[1]), wavelet) if level else nodes
+        nodes = packets.split(nodes, np.arange(nodes.shape[1]), wavelet) if level else nodes
         costs.append(special.entr(nodes**2).sum(axis=(0, 2)))
     splits = [np.zeros(cost.size, bool) for cost in costs]
     for level in reversed(range(depth)):
         below = costs[level + 1].reshape(-1, 2).sum(axis=1)
         splits[level], costs[level] = below < costs[level], np.minimum(below, costs[level])
-    return _packets.grow_basis(lambda node: bool(splits[node[0]][node[1]]))
+    return packets.grow_basis(lambda node: bool(splits[node[0]][node[1]]))

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from skwave._base.checks import check_option
-from skwave._kernels.jit import Array
 from skwave._kernels.resampling import resample_nodes
+from skwave._support.checks import check_option
+from skwave._types import Array
+from skwave._wavelets import packets
+from skwave._wavelets.depth import BOUNDARIES, choose_depth
+from skwave._wavelets.nonboundary import without_offset
+from skwave._wavelets.pyramid import reflect
 from skwave.bootstrap._basis import best_basis, whitest_basis
 from skwave.bootstrap._white_noise import TESTS
 from skwave.bootstrap._whitening import Whitener
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.transforms import _packets
-from skwave.transforms._levels import BOUNDARIES, choose_depth
-from skwave.transforms._nonboundary import without_offset
-from skwave.transforms._pyramid import reflect
 
 SHORTEST = 8
 # The fewest coefficients in a node at the default depth.
@@ -85,7 +85,7 @@ class Resampler:
         x = np.pad(x, ((0, 0), (0, -self._n % 2**depth)), mode="symmetric")
         x = reflect(x) if recipe.boundary == "reflection" else x
         self.basis = self._choose_basis(x, depth)
-        self._pools = _packets.dwpt(x, recipe.wavelet, self.basis)
+        self._pools = packets.dwpt(x, recipe.wavelet, self.basis)
         self._edges = np.cumsum([0, *(x.shape[1] >> level for level, _ in self.basis)])
         self._phi, self._means = np.zeros((2, len(x), len(self.basis)))
         if self.whitener:
@@ -93,10 +93,10 @@ class Resampler:
         for node in range({"ar1": len(self.basis), "ar1-scaling": 1}.get(recipe.resampling, 0)):
             self._fit_ar1(node)
 
-    def _choose_basis(self, x: Array, depth: int) -> _packets.Basis:
+    def _choose_basis(self, x: Array, depth: int) -> packets.Basis:
         recipe = self._recipe
         if recipe.basis == "dwt":
-            return _packets.dwt_basis(depth)
+            return packets.dwt_basis(depth)
         if recipe.basis == "best":
             return best_basis(x, recipe.wavelet, depth)
         return whitest_basis(
@@ -144,7 +144,7 @@ class Resampler:
         resample_nodes(
             self._pools, self._edges, self._phi, self._means, rng.random((count, size)), drawn
         )
-        x = _packets.idwpt(drawn.reshape(-1, size), self._recipe.wavelet, self.basis)
+        x = packets.idwpt(drawn.reshape(-1, size), self._recipe.wavelet, self.basis)
         x = x.reshape(count, rows, size)[..., : self._n]
         x = self.whitener.colour(x) if self.whitener else x
         x *= self._deviation

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from skwave._base.result import IntervalResult, Result
-from skwave._kernels.jit import Array
-from skwave.plotting._axes import COLOURS, finish, get_axes, plain
-from skwave.plotting._charts import draw_across_series
+from skwave._types import Array
+from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

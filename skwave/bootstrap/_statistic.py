@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from skwave._kernels.jit import Array
+from skwave._types import Array
 
 
 def lag_one_autocorrelation(x: Array, axis: int = -1) -> Array:

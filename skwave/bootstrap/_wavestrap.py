@@ -10,17 +10,8 @@ import xarray as xr
 from sklearn.utils.validation import check_is_fitted
 
 from skwave._base.analysis import Analysis, Output, single_output
-from skwave._base.batch import Batch
-from skwave._base.checks import (
-    check_alpha,
-    check_count,
-    check_fits_in_memory,
-    check_flag,
-    check_length,
-)
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker
+from skwave._base.level_labels import wavelet_setting
 from skwave._base.parallel import thread_map
 from skwave._base.runner import (
     check_lone_series,
@@ -30,14 +21,18 @@ from skwave._base.runner import (
     run_single,
     varies,
 )
-from skwave._base.seeds import RandomState, root_seed, stream
-from skwave._base.values import is_lazy
-from skwave._kernels.jit import Array
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._input.values import is_lazy
+from skwave._support.checks import check_alpha, check_count, check_flag, check_length
+from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
+from skwave._support.seeds import RandomState, root_seed, stream
+from skwave._types import Array
 from skwave.bootstrap._resampler import SHORTEST, Recipe, Resampler
 from skwave.bootstrap._results import WavestrapResult, recentred_bounds
 from skwave.bootstrap._statistic import Statistic, lag_one_autocorrelation
 from skwave.filters import WaveletLike
-from skwave.transforms._levels import wavelet_setting
 
 
 @dataclass(frozen=True)

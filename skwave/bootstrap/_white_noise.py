@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft, special
 
-from skwave._kernels.jit import Array
-from skwave.transforms._nonboundary import without_offset
+from skwave._types import Array
+from skwave._wavelets.nonboundary import without_offset
 
 TESTS = ("periodogram", "ljung-box", "box-pierce", "mcleod-li")
 SHORTEST = 5  # values; they give the periodogram two ordinates

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Output, single_output
-from skwave._base.batch import read
-from skwave._base.checks import check_count, check_length
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.runner import run_single
-from skwave._kernels.jit import Array
+from skwave._input.containers import Dim
+from skwave._input.reader import read
+from skwave._support.checks import check_count, check_length
+from skwave._support.docs import shared_docs
+from skwave._types import Array
 from skwave.bootstrap._white_noise import SHORTEST, white_noise_test
 
 

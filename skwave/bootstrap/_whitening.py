@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from skwave._kernels.jit import Array
 from skwave._kernels.resampling import burg
-from skwave.processes._fractional import FractionalFilter, fd_acvs
+from skwave._stats.fractional import FractionalFilter, fd_acvs
+from skwave._types import Array
 
 _DELTAS = np.arange(-9, 28) / 20
 _LONGEST_SEARCH = 2**15  # values that the model is chosen on

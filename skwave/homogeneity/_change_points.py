@@ -2,128 +2,29 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import check_alpha, check_count, check_flag, check_length
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
-from skwave._base.tables import Table, format_cell, tabulate
-from skwave._base.time_axis import format_label
-from skwave._kernels.jit import Array
+from skwave._base.level_labels import level_coords, wavelet_setting
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._support.checks import check_alpha, check_count, check_flag, check_length
+from skwave._support.docs import shared_docs
+from skwave._types import Array
+from skwave._wavelets.depth import dwt_length
 from skwave.filters import WaveletLike, wavelet_filter
-from skwave.homogeneity._base import FEWEST, SHARED_OUTPUTS, CusumResult, settle_depth
+from skwave.homogeneity._change_points_result import VarianceChangePointsResult
+from skwave.homogeneity._columns import FEWEST
 from skwave.homogeneity._search import find_changes
-from skwave.plotting._axes import COLOURS, drawable, finish, get_axes, label, style, time_axis
-from skwave.plotting._charts import log_y
-from skwave.transforms._levels import dwt_length, level_coords, wavelet_setting
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_FIELDS = ["location", "pvalue", "variance_before", "variance_after"]
+from skwave.homogeneity._shared import SHARED_OUTPUTS, settle_depth
 
 
 def _counts(function: Callable[[Array], dict[str, Array]], x: Array) -> Array:
     return function(x)["n_changes"].astype(float)
-
-
-class VarianceChangePointsResult(CusumResult):
-    """The changes of variance at each level.
-
-    Attributes
-    ----------
-    n_changes : DataArray
-        How many changes each level has.
-    location, pvalue, variance_before, variance_after : DataArray
-        The columns of `change_points`, along ``change`` and padded with missing values.
-    variance : DataArray
-        The wavelet variance of the whole series.
-
-    Examples
-    --------
-    >>> import skwave as sw
-    >>> result = sw.VarianceChangePoints(n_levels=2).fit(sw.datasets.load_nile()).result_
-    >>> result.change_points.columns.tolist()
-    ['level', 'location', 'pvalue', 'variance_before', 'variance_after']
-    """
-
-    _title = "Changes of variance"
-    _columns: ClassVar = {"scale": "scale", "n_coefficients": "n", "n_changes": "changes"}
-
-    @property
-    def change_points(self) -> pd.DataFrame:
-        """The changes, one to a row.
-
-        ``location`` is the last time before the change, ``pvalue`` is that of the test between its
-        neighbours, and the variances are the wavelet variances of the segments on either side.
-        """
-        dims = [*self._series_dims, "level"]
-        frame = self._dataset[_FIELDS].compute().to_dataframe([*dims, "change"]).reset_index()
-        return frame.loc[frame["pvalue"].notna(), [*dims, *_FIELDS]].reset_index(drop=True)
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return `change_points`."""
-        return self.change_points
-
-    def _table(self) -> Table:
-        changes = self.change_points
-        if self._series_dims or changes.empty:
-            return tabulate(self._dataset, self._columns, self._series_dims)
-        rows = [
-            [str(level), format_label(location), *map(format_cell, numbers)]
-            for level, location, *numbers in changes.itertuples(index=False)
-        ]
-        return ["level", "location", "p-value", "variance before", "variance after"], rows, ""
-
-    def _facts(self) -> dict[str, Any]:
-        return {**super()._facts(), "Levels": self.level.size, "Changes": int(self.n_changes.sum())}
-
-    def _notes(self) -> list[str]:
-        return [
-            "Each level is searched on its own, and shows a false change with a chance of about "
-            "alpha. A location is the last time before a change.",
-            *self._tail_notes(),
-        ]
-
-    def _warnings(self) -> list[str]:
-        full = self.n_changes == self._attrs["max_changes"]
-        message = f"The search stopped at max_changes{self._among(full)}. Raise it to find more."
-        return super()._warnings() + [message] * bool(full.any())
-
-    def _plot(self, ax: "Axes | None") -> "Axes":
-        ax = get_axes(ax)
-        if self._series_dims:
-            changes = self.change_points
-            ends = np.concatenate(
-                [drawable(end.values[self.analysed.values]) for end in (self.start, self.end)]
-            )
-            ax.plot(ends, np.ones(ends.size), alpha=0)  # so that the axis spans the record
-            if not changes.empty:
-                times = drawable(changes["location"])
-                ax.plot(times, changes["level"], "|", color=COLOURS[0], ms=14, alpha=0.6)
-            ax.set(
-                ylabel="level of a change",
-                yticks=self.level.values,
-                ylim=(0.5, self.level.size + 0.5),
-            )
-        else:
-            for k, count in enumerate(self.n_changes.values):
-                parts = (self.start.values, self.location.values[k, :count], self.end.values)
-                times = np.concatenate([drawable(part) for part in parts if np.size(part)])
-                first = self.variance_before.values[k, 0] if count else self.variance.values[k]
-                steps = [first, first, *self.variance_after.values[k, :count]]
-                ax.plot(times, steps, drawstyle="steps-pre", label=f"level {k + 1}", **style(k))
-            log_y(ax, self.variance)
-            ax.set_ylabel(label(self.variance))
-        time_axis(ax, self.start, self._attrs["dim"])
-        return finish(ax, self._attrs["data_name"])
 
 
 @shared_docs

@@ -7,8 +7,8 @@ from importlib.resources import files
 import numpy as np
 from scipy import special
 
-from skwave._base.seeds import stream
-from skwave._kernels.jit import Array
+from skwave._support.seeds import stream
+from skwave._types import Array
 from skwave.homogeneity._statistic import cusum
 
 

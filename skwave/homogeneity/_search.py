@@ -10,12 +10,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from skwave._kernels.jit import Array
+from skwave._types import Array
+from skwave._wavelets.nonboundary import modwt_levels
 from skwave.filters import WaveletFilter
-from skwave.homogeneity._base import FEWEST, first_dwt_column, time_offset
+from skwave.homogeneity._columns import FEWEST, first_dwt_column, time_offset
 from skwave.homogeneity._null import Null
 from skwave.homogeneity._statistic import cusum
-from skwave.transforms._nonboundary import modwt_levels
 
 _MOST_PASSES = 20
 _MOST_CUTS = 2**14  # tried at once; a longer stretch is searched coarsely first

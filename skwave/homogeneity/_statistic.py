@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skwave._kernels.cusum import cusum_statistics
-from skwave._kernels.jit import Array
-from skwave.transforms._pyramid import kernel_ready
+from skwave._types import Array
+from skwave._wavelets.pyramid import kernel_ready
 
 
 class Cusum(NamedTuple):

@@ -10,24 +10,19 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import (
-    check_alpha,
-    check_count,
-    check_flag,
-    check_length,
-    check_option,
-)
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
-from skwave._kernels.jit import Array
+from skwave._base.level_labels import level_coords, wavelet_setting
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._stats.mean_type import Estimate
+from skwave._support.checks import check_alpha, check_count, check_flag, check_length, check_option
+from skwave._support.docs import shared_docs
+from skwave._types import Array
+from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletLike, wavelet_filter
 from skwave.memory import _exact
 from skwave.memory._level_fit import LevelFit
 from skwave.memory._results import MemoryLikelihoodResult, MemoryResult, delta_bounds
-from skwave.transforms._levels import choose_depth, dwt_length, level_coords, wavelet_setting
-from skwave.variance._classical import Estimate
 
 _EDGE = 0.005  # a pole of the likelihood keeps estimates just inside the range
 _ALERTS = {

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import fft
 
-from skwave._kernels.jit import Array
+from skwave._stats.fractional import FractionalFilter
+from skwave._stats.mean_type import Estimate
+from skwave._types import Array
+from skwave._wavelets.nonboundary import without_offset
 from skwave.memory._model import STATIONARY_LIMIT, minimise
-from skwave.processes._fractional import FractionalFilter
-from skwave.transforms._nonboundary import without_offset
-from skwave.variance._classical import Estimate
 
 LIMITS = (-0.5, STATIONARY_LIMIT)
 

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from skwave._kernels.jit import Array
+from skwave._stats.m_type import Method, m_type, rounding_floor
+from skwave._stats.mean_type import Estimate, mean_square
+from skwave._types import Array
+from skwave._wavelets import pyramid
+from skwave._wavelets.nonboundary import dwt_levels, modwt_levels, without_offset
 from skwave.filters import WaveletFilter
 from skwave.memory._model import (
     LevelModel,
@@ -14,10 +18,6 @@ from skwave.memory._model import (
     level_covariance,
     minimise,
 )
-from skwave.transforms import _pyramid
-from skwave.transforms._nonboundary import dwt_levels, modwt_levels, without_offset
-from skwave.variance._classical import Estimate, mean_square
-from skwave.variance._robust import Method, m_type, rounding_floor
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ class LevelFit:
         x = without_offset(x)
         x -= x.mean(axis=1, keepdims=True)
         depth = min(self.depth, x.shape[1].bit_length() - 1)
-        coefficients = _pyramid.dwt(x, self.wavelet, depth)
-        bands = [coefficients[:, band] for band in _pyramid.dwt_bands(x.shape[1], depth)]
+        coefficients = pyramid.dwt(x, self.wavelet, depth)
+        bands = [coefficients[:, band] for band in pyramid.dwt_bands(x.shape[1], depth)]
         return bands if depth == self.depth else bands[:-1] + [x[:, :0]] * (self.depth + 1 - depth)
 
     def used(self, counts: Array) -> Array:

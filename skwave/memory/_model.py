@@ -11,11 +11,11 @@ import numpy as np
 from scipy import fft
 from scipy.interpolate import CubicSpline
 
-from skwave._kernels.jit import Array
+from skwave._stats.fractional import fd_acvs, fd_lowpass_power, fd_sdf, n_differences
+from skwave._stats.psi import power_sums, variance_series
+from skwave._stats.theory import increment_filter, variance_weights
+from skwave._types import Array
 from skwave.filters import WaveletFilter
-from skwave.processes._fractional import fd_acvs, fd_lowpass_power, fd_sdf, n_differences
-from skwave.processes._theory import increment_filter, variance_weights
-from skwave.variance._psi import power_sums, variance_series
 
 STATIONARY_LIMIT = 0.4999
 _WIDEST_EXACT = 2**15  # taps; wider levels continue the power law

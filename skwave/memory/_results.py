@@ -9,15 +9,26 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import special
 
+from skwave._base.level_labels import stored_wavelet
 from skwave._base.result import IntervalResult
 from skwave._base.tables import format_cell
-from skwave._base.values import as_floats
-from skwave._kernels.jit import Array
+from skwave._input.values import as_floats
+from skwave._types import Array
 from skwave.memory import _exact
 from skwave.memory._level_fit import LevelFit
-from skwave.plotting._axes import COLOURS, finish, get_axes, label, scale_axis, style
-from skwave.plotting._charts import FEW, draw_across_series, draw_spread, each_series, log_y
-from skwave.transforms._levels import stored_wavelet
+from skwave.plotting import (
+    COLOURS,
+    FEW,
+    draw_across_series,
+    draw_spread,
+    each_series,
+    finish,
+    get_axes,
+    label,
+    log_y,
+    scale_axis,
+    style,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

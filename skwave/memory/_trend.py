@@ -2,186 +2,28 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
-
-import numpy as np
-from numpy.polynomial import hermite_e, legendre
-from scipy import fft, special
+from typing import Any
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import check_alpha, check_count
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
-from skwave._base.result import Result
-from skwave._kernels.jit import Array
+from skwave._base.level_labels import wavelet_setting
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._stats.mean_type import Estimate
+from skwave._support.checks import check_alpha, check_count
+from skwave._support.docs import shared_docs
+from skwave._types import Array
+from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletLike, wavelet_filter
 from skwave.memory._level_fit import LevelFit
-from skwave.plotting._axes import COLOURS, drawable, finish, get_axes, label, time_axis
-from skwave.plotting._charts import draw_across_series
-from skwave.processes._fractional import fd_acvs
-from skwave.transforms._levels import choose_depth, dwt_length, wavelet_setting
-from skwave.transforms._nonboundary import without_offset
-from skwave.variance._classical import Estimate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-# From 3/2 on, noise wanders like a trend of any size, and nothing can be told.
-_HIGHEST_DELTA = 1.499
-_NODES, _WEIGHTS = hermite_e.hermegauss(7)
-
-
-def _polynomials(seen: Array, degree: int) -> tuple[Array, Array]:
-    """Return polynomials orthonormal over the observed times, with zero at gaps and without.
-
-    Both have shape (rows or 1, degree, n), and both leave out the constant.
-    """
-    design = legendre.legvander(np.linspace(-1, 1, seen.shape[1]), degree).T
-    seen = seen[:1] if seen.all() else seen
-    masked = design * seen[:, None]
-    everywhere = (np.linalg.inv(np.linalg.cholesky(masked @ masked.mT)) @ design)[:, 1:]
-    return everywhere * seen[:, None], everywhere
-
-
-def _lag_weights(contrasts: Array) -> Array:
-    """Return the weights on lags 0, 1, ... that give the covariances of weighted sums."""
-    n = contrasts.shape[-1]
-    size = fft.next_fast_len(2 * n - 1, real=True)
-    spectra = fft.rfft(contrasts, size)
-    weights = 2 * fft.irfft((spectra[:, None] * spectra[:, :, None].conj()).real, size)[..., :n]
-    weights[..., 0] /= 2
-    return weights
-
-
-def _covariance(delta: Array, weights: tuple[Array, Array]) -> Array:
-    """Return the covariance of the contrasts under FD noise of unit innovation variance.
-
-    A contrast sums to zero, so it is also a weighted sum of increments. The second `weights`
-    are for those, and serve where the noise is nonstationary or nearly so.
-    """
-    differenced = delta >= 0.45
-    acvs = fd_acvs(delta - differenced, weights[0].shape[-1])
-    either = [np.einsum("...abt,...t->...ab", one, acvs) for one in weights]
-    return np.where(differenced[:, None, None], either[1], either[0])
-
-
-def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) -> Estimate:
-    """Test the least-squares polynomial against its exact variance under the fitted noise.
-
-    delta comes from coefficients that the trend does not touch. The p-value is averaged over
-    the sampling distribution of delta.
-    """
-    variance, counts = fit.observe(x)
-    noise = fit.estimate(variance, counts)
-    seen, centred = ~np.isnan(x), without_offset(x)
-    masked, everywhere = _polynomials(seen, degree)
-    contrasts = masked @ np.nan_to_num(centred)[..., None]
-    trend = (contrasts.mT @ everywhere)[:, 0] + np.nanmean(x, axis=1, keepdims=True)
-    deltas = np.nan_to_num(noise["delta"][:, None] + noise["delta_error"][:, None] * _NODES)
-    deltas = np.clip(deltas, fit.model.low, min(fit.model.high, _HIGHEST_DELTA))
-    fitted = np.isfinite(noise["delta"])[:, None]
-    sigma2 = fit.profile(np.where(fitted, variance, 1), np.where(fitted, counts, 1), deltas)[1]
-    weights = _lag_weights(masked), _lag_weights(np.cumsum(masked, axis=-1))
-    wald = np.empty(deltas.shape)
-    for k in range(_NODES.size):
-        scores = contrasts / np.sqrt(sigma2[:, k, None, None])
-        wald[:, k] = (scores.mT @ np.linalg.solve(_covariance(deltas[:, k], weights), scores))[
-            :, 0, 0
-        ]
-    wald = np.where(fitted, wald / degree, np.nan)
-    dof = np.maximum(fit.used(counts).sum(axis=1, keepdims=True) - 2, 1)
-    pvalue = special.fdtrc(degree, dof, wald) @ _WEIGHTS / _WEIGHTS.sum()
-    return {
-        "statistic": wald[:, _NODES.size // 2],
-        "pvalue": pvalue,
-        "reject": pvalue <= alpha,
-        "trend": trend,
-        "residual": x - trend,
-        "slope": (trend[:, -1] - trend[:, 0]) / (step * (x.shape[1] - 1)),
-        "delta": noise["delta"],
-        "delta_error": noise["delta_error"],
-        "gof_pvalue": noise["gof_pvalue"],
-    }
+from skwave.memory._trend_result import TrendTestResult
+from skwave.memory._trend_statistic import (
+    trend_test,
+)
 
 
 def _feature_rows(function: Callable[[Array], Estimate], x: Array) -> Array:
     return function(x)["statistic"][:, None]
-
-
-class TrendTestResult(Result):
-    """A polynomial trend, tested against long-memory noise.
-
-    Attributes
-    ----------
-    statistic, pvalue, reject : DataArray
-        An F statistic at the estimated delta, and the test that allows for its uncertainty.
-    trend : DataArray
-        The least-squares polynomial through time. For one series there is a ``residual`` too.
-    slope : DataArray
-        The trend's mean rate of change, for each unit of time.
-    delta, delta_error, gof_pvalue : DataArray
-        The memory of the noise, its standard error, and the test of the FD model's fit.
-
-    Examples
-    --------
-    >>> import skwave as sw
-    >>> sw.TrendTest().fit(sw.datasets.load_nile()).result_.slope.units
-    'cm/year'
-    """
-
-    _title = "Trend against long-memory noise"
-    _columns: ClassVar = {
-        "slope": "slope",
-        "statistic": "F",
-        "pvalue": "p-value",
-        "reject": "reject",
-        "delta": "delta",
-        "delta_error": "delta's error",
-    }
-
-    def _facts(self) -> dict[str, Any]:
-        facts = {name.title(): self._attrs[name] for name in ("degree", "wavelet", "alpha")}
-        return facts | ({"Slope in": self.slope.units} if "units" in self.slope.attrs else {})
-
-    def _notes(self) -> list[str]:
-        notes = [
-            "Null hypothesis: FD noise around a constant mean.",
-            f"Alternative hypothesis: FD noise around a trend of degree {self._attrs['degree']}.",
-        ]
-        poor = self.gof_pvalue < self._attrs["alpha"]
-        if poor.any():
-            notes.append(
-                f"The noise fits an FD process poorly{self._among(poor)}, which distorts the "
-                "p-value. Remove any seasonal cycle, or raise min_level."
-            )
-        return notes
-
-    def _warnings(self) -> list[str]:
-        lost, wild = self._missing("delta"), self.delta > _HIGHEST_DELTA - 0.02
-        return [
-            f"The noise cannot be modelled{self._among(lost)}, so the p-value is NaN: there is no "
-            "noise, or gaps leave fewer than two levels."
-        ] * bool(lost.any()) + [
-            f"delta is about 3/2 or more{self._among(wild)}, where noise mimics any trend and the "
-            "test has no power. Raise min_level if the series is smooth, or test its differences."
-        ] * bool(wild.any())
-
-    def _plot(self, ax: "Axes | None") -> "Axes":
-        ax = get_axes(ax)
-        if self._series_dims:
-            draw_across_series(ax, self._dataset, "slope", self.reject)
-        else:
-            time = self._dataset[self._attrs["dim"]]
-            ax.plot(
-                drawable(time), self.trend + self.residual, color=COLOURS[0], lw=0.7, label="series"
-            )
-            name = f"trend, p = {float(self.pvalue):.2g}"
-            ax.plot(drawable(time), self.trend, color=COLOURS[1], lw=2, label=name)
-            time_axis(ax, time, str(time.name))
-            ax.set_ylabel(label(self.trend, "value"))
-        return finish(ax, self._attrs["data_name"])
 
 
 @shared_docs

@@ -1,4 +1,27 @@
-"""Drawing helpers behind the results' ``plot`` methods. Nothing here is public.
+"""Drawing helpers for the results' ``plot`` methods. Users need none of them.
 
 matplotlib is imported on first use.
 """
+
+from skwave.plotting._axes import (
+    COLOURS,
+    drawable,
+    finish,
+    get_axes,
+    label,
+    plain,
+    scale_axis,
+    style,
+    time_axis,
+)
+from skwave.plotting._charts import (
+    FEW,
+    draw_across_series,
+    draw_by_scale,
+    draw_intervals,
+    draw_spread,
+    each_series,
+    log_y,
+)
+
+__all__: list[str] = []

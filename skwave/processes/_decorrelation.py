@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.labelling import FORMAT_VERSION
+from skwave._base.level_labels import level_coords, wavelet_setting
 from skwave._base.result import Result
-from skwave._base.time_axis import TimeAxis
+from skwave._input.time_axis import TimeAxis
+from skwave._stats import theory
 from skwave._version import __version__
+from skwave._wavelets.schemes import Dwt
 from skwave.filters import WaveletFilter
-from skwave.plotting._axes import finish, get_axes, style
-from skwave.processes import _theory
-from skwave.transforms._levels import level_coords, wavelet_setting
-from skwave.transforms._schemes import Dwt
+from skwave.plotting import finish, get_axes, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,11 +101,11 @@ def report(
 ) -> DecorrelationResult:
     """Compute and label the correlations and SDFs of the levels of `process`."""
     levels = range(1, n_levels + 1)
-    filters = [_theory.increment_filter(wavelet, j, process._order) for j in levels]
+    filters = [theory.increment_filter(wavelet, j, process._order) for j in levels]
     acvs = process._stationary_acvs
     covariances = np.array(
         [
-            _theory.filter_covariance(taps, taps, acvs, max_lag << j)[max_lag << j :: 2**j]
+            theory.filter_covariance(taps, taps, acvs, max_lag << j)[max_lag << j :: 2**j]
             for j, taps in zip(levels, filters, strict=True)
         ]
     )
@@ -113,10 +113,10 @@ def report(
     for fine, coarse in combinations(range(n_levels), 2):
         step = 2 ** (fine + 1)
         reach = step * (2 * filters[coarse].size // step + max_lag)
-        cross = _theory.filter_covariance(filters[fine], filters[coarse], acvs, reach)[::step]
+        cross = theory.filter_covariance(filters[fine], filters[coarse], acvs, reach)[::step]
         largest = np.abs(cross).max() / np.sqrt(variances[fine]) / np.sqrt(variances[coarse])
         between[fine, coarse] = between[coarse, fine] = largest
-    sdfs = np.array([_theory.node_sdf(process.sdf, wavelet, (j, 1)) for j in levels])
+    sdfs = np.array([theory.node_sdf(process.sdf, wavelet, (j, 1)) for j in levels])
     within = covariances / variances[:, None]
     dataset = xr.Dataset(
         {
@@ -125,13 +125,13 @@ def report(
             "lag_one": ("level", within[:, 1]),
             "largest_between": ("level", (between - np.eye(n_levels)).max(axis=1)),
             "sdf": (("level", "frequency"), sdfs),
-            "dynamic_range": ("level", _theory.dynamic_range(sdfs), {"units": "dB"}),
+            "dynamic_range": ("level", theory.dynamic_range(sdfs), {"units": "dB"}),
         },
         {
             **level_coords(TimeAxis("time", 1), n_levels),
             "other_level": np.array(levels),
             "lag": np.arange(max_lag + 1),
-            "frequency": _theory.NODE_FREQUENCIES,
+            "frequency": theory.NODE_FREQUENCIES,
         },
         {
             "process": repr(process),
@@ -141,7 +141,7 @@ def report(
         },
     )
     if n is not None:
-        matrix = _theory.dwt_correlation_matrix(process.acvs(n - 1), wavelet, n_levels)
+        matrix = theory.dwt_correlation_matrix(process.acvs(n - 1), wavelet, n_levels)
         scheme = Dwt(wavelet, n_levels, n)
         names = np.array([band.name for band in scheme.bands])[scheme.coefficients.band]
         dataset["matrix"] = ("coefficient", "other_coefficient"), matrix

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, signal, special
 
-from skwave._base.checks import check_count, check_fits_in_memory, check_real
-from skwave._base.docs import shared_docs
-from skwave._base.seeds import RandomState, root_seed, stream
-from skwave._kernels.jit import Array
-from skwave.processes._fractional import fd_acvs, fd_sdf, n_differences
+from skwave._stats.fractional import fd_acvs, fd_sdf, n_differences
+from skwave._support.checks import check_count, check_real
+from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
+from skwave._support.seeds import RandomState, root_seed, stream
+from skwave._types import Array
 from skwave.processes._process import Process
 from skwave.processes._stream import fd_chunks
 

@@ -6,24 +6,20 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from skwave._base.checks import (
-    check_count,
-    check_fits_in_memory,
-    check_length,
-    check_option,
-    check_real,
-)
-from skwave._base.docs import shared_docs
-from skwave._base.seeds import RandomState, root_seed, stream
-from skwave._base.time_axis import TimeAxis
-from skwave._base.values import as_floats
-from skwave._kernels.jit import Array
+from skwave._base.level_labels import level_coords
+from skwave._input.time_axis import TimeAxis
+from skwave._input.values import as_floats
+from skwave._stats import theory
+from skwave._stats.fractional import fd_sdf
+from skwave._support.checks import check_count, check_length, check_option, check_real
+from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
+from skwave._support.seeds import RandomState, root_seed, stream
+from skwave._types import Array
+from skwave._wavelets.packets import Node, grow_basis
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.processes import _simulation, _theory
+from skwave.processes import _simulation
 from skwave.processes._decorrelation import DecorrelationResult, report
-from skwave.processes._fractional import fd_sdf
-from skwave.transforms._levels import level_coords
-from skwave.transforms._packets import Node, grow_basis
 
 _FACTOR_OF_TWO = 10 * math.log10(2)  # in decibels
 
@@ -113,7 +109,7 @@ class Process:
         taps = _checked(wavelet, n_levels, 16)
         acvs, variances = self._stationary_acvs(taps.width(n_levels)), []
         for level in range(1, n_levels + 1):
-            weights = _theory.variance_weights(_theory.increment_filter(taps, level, self._order))
+            weights = theory.variance_weights(theory.increment_filter(taps, level, self._order))
             variances.append(weights @ acvs[: weights.size] / 2**level)
         coords = level_coords(TimeAxis("time", 1), n_levels)
         return xr.DataArray(variances, coords, "level", "variance", {"wavelet": taps.name})
@@ -176,7 +172,7 @@ class Process:
         def varies(node: Node) -> bool:
             if node[0] == n_levels:
                 return False
-            return bool(_theory.dynamic_range(_theory.node_sdf(self._sdf, taps, node)) > max_range)
+            return bool(theory.dynamic_range(theory.node_sdf(self._sdf, taps, node)) > max_range)
 
         return list(grow_basis(varies))
 

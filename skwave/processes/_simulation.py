@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from skwave._kernels.jit import Array
 from skwave._kernels.synthesis import durbin_levinson, refine
+from skwave._types import Array
+from skwave._wavelets.pyramid import dwt_bands, dwt_taps, idwt
 from skwave.filters import WaveletFilter
-from skwave.transforms._pyramid import dwt_bands, dwt_taps, idwt
 
 _LONGEST_RECURSION = 2**17
 _ROUNDING = 1e-10  # of the variance

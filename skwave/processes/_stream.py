@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from skwave._kernels.jit import Array
 from skwave._kernels.synthesis import add_decaying_echoes
-from skwave.processes._fractional import exponentials, fd_variance
+from skwave._stats.fractional import exponentials, fd_variance
+from skwave._types import Array
 
 _BLOCK = 2**12  # values drawn at a time, whatever the size of a chunk
 

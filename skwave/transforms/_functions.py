@@ -5,11 +5,11 @@ from typing import Any
 
 import xarray as xr
 
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
+from skwave._input.containers import Dim
+from skwave._support.docs import shared_docs
+from skwave._wavelets.schemes import Dwpt, Dwt, Modwpt, Modwt
 from skwave.filters import WaveletLike
 from skwave.transforms._labelled import invert, transform
-from skwave.transforms._schemes import Dwpt, Dwt, Modwpt, Modwt
 from skwave.transforms._settings import mra_class
 
 

@@ -7,22 +7,23 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Output, single_output
-from skwave._base.batch import Batch, read
 from skwave._base.labelling import FORMAT_VERSION, as_attribute
-from skwave._base.runner import run_single
-from skwave._base.time_axis import TimeAxis
-from skwave._base.values import as_floats
-from skwave._kernels.jit import Array
-from skwave._version import __version__
-from skwave.transforms._levels import (
+from skwave._base.level_labels import (
     band_limits,
-    per_axis,
     scale_coordinate,
     stored_wavelet,
     suffixes,
     wavelet_setting,
 )
-from skwave.transforms._schemes import Dwt, Modwt, ModwtMra, Scheme
+from skwave._base.runner import run_single
+from skwave._input.batch import Batch
+from skwave._input.reader import read
+from skwave._input.time_axis import TimeAxis
+from skwave._input.values import as_floats
+from skwave._types import Array
+from skwave._version import __version__
+from skwave._wavelets.depth import per_axis
+from skwave._wavelets.schemes import Dwt, Modwt, ModwtMra, Scheme
 from skwave.transforms._settings import make_scheme
 
 _INVERSES = {"dwt": "idwt", "modwt": "imodwt", "dwpt": "idwpt", "mra": '.sum("band")'}

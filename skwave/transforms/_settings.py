@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from skwave._base.checks import check_count, check_fits_in_memory, check_flag, check_option
+from skwave._support.checks import check_count, check_flag, check_option
+from skwave._support.limits import check_fits_in_memory
+from skwave._wavelets.depth import BOUNDARIES, choose_depth
+from skwave._wavelets.packets import check_basis
+from skwave._wavelets.schemes import Dwpt, DwtMra, Modwpt, ModwtMra, Scheme
 from skwave.filters import WaveletLike, wavelet_filter
-from skwave.transforms._levels import BOUNDARIES, choose_depth
-from skwave.transforms._packets import check_basis
-from skwave.transforms._schemes import Dwpt, DwtMra, Modwpt, ModwtMra, Scheme
 
 _LARGEST_DEFAULT_TABLE = 2**24  # values for one series
 _DEEPEST_DEFAULT_TABLE = 10

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from skwave._base.batch import read
-from skwave._base.checks import check_count
-from skwave._base.containers import Dim
-from skwave.transforms._levels import per_axis
+from skwave._input.containers import Dim
+from skwave._input.reader import read
+from skwave._support.checks import check_count
+from skwave._wavelets.depth import per_axis
 
 
 def cut_tiles(image: Any, size: int | tuple[int, int], *, dim: Dim = (-2, -1)) -> xr.DataArray:

@@ -12,17 +12,17 @@ import xarray as xr
 from sklearn.utils.validation import check_is_fitted
 
 from skwave._base.analysis import Analysis
-from skwave._base.batch import Batch
-from skwave._base.checks import check_flag
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import FeatureMaker, feature_analysis
 from skwave._base.runner import refuse_gaps
-from skwave._base.values import as_floats, is_lazy
-from skwave._kernels.jit import Array
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._input.values import as_floats, is_lazy
+from skwave._support.checks import check_flag
+from skwave._support.docs import shared_docs
+from skwave._types import Array
+from skwave._wavelets.packets import uniform_basis
+from skwave._wavelets.schemes import CausalModwt, Dwpt, Dwt, Modwt, Scheme
 from skwave.filters import WaveletLike
-from skwave.transforms._packets import uniform_basis
-from skwave.transforms._schemes import CausalModwt, Dwpt, Dwt, Modwt, Scheme
 from skwave.transforms._settings import make_scheme, mra_class
 
 

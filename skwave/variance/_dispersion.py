@@ -6,12 +6,12 @@ The coefficients are (series, times). Errors come from each estimate's influence
 import numpy as np
 from scipy import fft
 
-from skwave._kernels.jit import Array
-from skwave.variance import _psi
-from skwave.variance._classical import Estimate, mean_square
-from skwave.variance._intervals import student_quantile
-from skwave.variance._long_run import cosine_variance, most_dof
-from skwave.variance._robust import row_medians
+from skwave._stats import psi
+from skwave._stats.intervals import student_quantile
+from skwave._stats.long_run import cosine_variance, most_dof
+from skwave._stats.m_type import row_medians
+from skwave._stats.mean_type import Estimate, mean_square
+from skwave._types import Array
 
 _NEARLY_ONE = 1 - 1e-15
 
@@ -20,7 +20,7 @@ def _median_type(w: Array) -> tuple[Array, Array]:
     """Return each row's median-type variance, and the influence terms of its log."""
     squares = w * w
     median = row_medians(squares.copy(), (~np.isnan(squares)).sum(axis=1))
-    solution, slope = _psi.constants("median")
+    solution, slope = psi.constants("median")
     return median * np.exp(-solution), np.sign(squares - median[:, None]) / -slope
 
 

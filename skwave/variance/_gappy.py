@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from skwave._kernels.jit import Array
 from skwave._kernels.variogram import semivariogram_estimate
+from skwave._stats.long_run import block_edges, cosines, n_cosines
+from skwave._types import Array
 from skwave.filters import WaveletFilter
-from skwave.variance._long_run import block_edges, cosines, n_cosines
 
 _WIDEST = 4096  # taps
 _MOST_WORK = 2**31  # taps times values

@@ -5,15 +5,16 @@ from functools import partial
 from typing import Any
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import check_option, check_real
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._stats.m_type import Method
+from skwave._stats.psi import DEFAULT_TUNING
+from skwave._support.checks import check_option, check_real
+from skwave._support.docs import shared_docs
 from skwave.filters import WaveletLike, wavelet_filter
-from skwave.variance._base import VarianceEstimator
-from skwave.variance._psi import DEFAULT_TUNING
+from skwave.variance._estimator import VarianceEstimator
 from skwave.variance._results import MWaveletVarianceResult
-from skwave.variance._robust import Method, m_estimates, m_wavelet_variance
+from skwave.variance._robust import m_estimates, m_wavelet_variance
 
 _PSI = ("auto", "median", "logistic", "huber", "huber-mean", "hybrid")
 

@@ -9,10 +9,18 @@ import xarray as xr
 
 from skwave._base.result import IntervalResult
 from skwave._base.tables import Table, median_over, tabulate
-from skwave.plotting._axes import finish, get_axes, label, plain, scale_axis
-from skwave.plotting._charts import draw_by_scale, draw_intervals, log_y
+from skwave._stats.intervals import log_bounds
+from skwave.plotting import (
+    draw_by_scale,
+    draw_intervals,
+    finish,
+    get_axes,
+    label,
+    log_y,
+    plain,
+    scale_axis,
+)
 from skwave.variance._classical import bounds
-from skwave.variance._intervals import log_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,103 +1,26 @@
 """The wavelet variance in a window that moves through time and never looks ahead."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
-
-import numpy as np
+from typing import Any
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import check_count, check_flag, check_length
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker
-from skwave._base.result import Result
-from skwave._base.tables import Table, median_over, tabulate
-from skwave._kernels.jit import Array
-from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.plotting._axes import drawable, finish, get_axes, label, style, time_axis
-from skwave.plotting._charts import log_y
-from skwave.transforms._levels import choose_depth, level_coords, wavelet_setting
-from skwave.transforms._nonboundary import modwt_levels
-from skwave.variance._base import log_variance
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-def _moving_sums(values: Array, window: int) -> Array:
-    """Sum every `window` neighbours, as the end of one block plus the start of the next.
-
-    Nothing is subtracted, so a huge value leaves no rounding error behind it.
-    """
-    rows, n = values.shape
-    blocks = np.pad(values, ((0, 0), (0, -n % window))).reshape(rows, -1, window)
-    sums = np.cumsum(blocks, axis=2)
-    sums[:, 1:, :-1] += np.cumsum(blocks[:, :-1, :0:-1], axis=2)[..., ::-1]
-    return sums.reshape(rows, -1)[:, window - 1 : n]
-
-
-def rolling_variance(x: Array, wavelet: WaveletFilter, depth: int, window: int) -> dict[str, Array]:
-    """Return the mean of the last `window` squared coefficients, as (rows, level, time)."""
-    out = np.full((len(x), depth, x.shape[1]), np.nan)
-    for k, w in enumerate(modwt_levels(x, wavelet, depth)):
-        if w.shape[1] >= window:
-            whole = ~np.isnan(w)
-            counts = _moving_sums(whole, window)
-            means = _moving_sums(np.where(whole, w * w, 0), window) / np.maximum(counts, 1)
-            out[:, k, -means.shape[1] :] = np.where(2 * counts >= window, means, np.nan)
-    return {"variance": out}
+from skwave._base.level_labels import level_coords, wavelet_setting
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._support.checks import check_count, check_flag, check_length
+from skwave._support.docs import shared_docs
+from skwave._types import Array
+from skwave._wavelets.depth import choose_depth
+from skwave.filters import WaveletLike, wavelet_filter
+from skwave.variance._estimator import log_variance
+from skwave.variance._moving_window import rolling_variance
+from skwave.variance._rolling_result import RollingWaveletVarianceResult
 
 
 def _feature_rows(function: partial[dict[str, Array]], log: bool, x: Array) -> dict[str, Array]:
     variance = function(x)["variance"]
     return {"values": log_variance(variance) if log else variance}
-
-
-class RollingWaveletVarianceResult(Result):
-    """Wavelet variances through time.
-
-    Attributes
-    ----------
-    variance : DataArray
-        By ``level`` and time. It is NaN until the window is full, and while more than half of
-        the window's coefficients meet a gap.
-
-    Examples
-    --------
-    >>> import skwave as sw
-    >>> rolling = sw.RollingWaveletVariance("haar", window=50, n_levels=2)
-    >>> rolling.fit(sw.datasets.load_nile()).result_.variance.dims
-    ('level', 'year')
-    """
-
-    _title = "Rolling wavelet variance"
-    _columns: ClassVar = {"variance": "variance"}
-
-    def _facts(self) -> dict[str, Any]:
-        return {"Wavelet": self._attrs["wavelet"], "Window": f"{self._attrs['window']} values"}
-
-    def _table(self) -> Table:
-        variance, time = self.variance, self._attrs["dim"]
-        overview = self._dataset.drop_dims(time).assign(
-            lowest=variance.reduce(np.fmin.reduce, time),
-            highest=variance.reduce(np.fmax.reduce, time),
-            latest=variance.isel({time: -1}, drop=True),
-        )
-        columns = {name: name for name in ("scale", "lowest", "highest", "latest")}
-        return tabulate(overview, columns, self._series_dims)
-
-    def _plot(self, ax: "Axes | None") -> "Axes":
-        ax, time = get_axes(ax), self._dataset[self._attrs["dim"]]
-        variance, name = self.variance, label(self.variance)
-        if self._series_dims:
-            variance, name = median_over(variance, self._series_dims), f"median {name}"
-        for k, level in enumerate(self.level.values):
-            ax.plot(drawable(time), variance[k], label=f"level {level}", **style(k))
-        log_y(ax, variance)
-        time_axis(ax, time, str(time.name))
-        ax.set_ylabel(name)
-        return finish(ax, self._attrs["data_name"])
 
 
 @shared_docs

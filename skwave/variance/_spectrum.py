@@ -1,144 +1,24 @@
 """The wavelet packet estimator of the spectral density."""
 
-from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import (
-    check_alpha,
-    check_count,
-    check_fits_in_memory,
-    check_flag,
-    check_option,
-)
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
 from skwave._base.estimator import Analyser, FeatureMaker
-from skwave._base.result import IntervalResult
-from skwave._kernels.jit import Array
-from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.plotting._axes import finish, get_axes, label, style
-from skwave.plotting._charts import FEW, draw_spread, each_series, log_y
-from skwave.transforms import _packets, _pyramid
-from skwave.transforms._levels import (
-    BOUNDARIES,
-    band_limits,
-    choose_depth,
-    frequency_attrs,
-    wavelet_setting,
-)
-from skwave.transforms._nonboundary import without_offset
-from skwave.variance._base import variance_features
-from skwave.variance._classical import Estimate, mean_square, mean_type
-from skwave.variance._intervals import chi2_bounds
-from skwave.variance._results import COLLAPSED, LOST_LEVELS
-from skwave.variance._robust import Method, m_type, rounding_floor
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-def _nodes(
-    x: Array, wavelet: WaveletFilter, depth: int, node: _packets.Node = (0, 0)
-) -> Iterator[tuple[_packets.Node, Array]]:
-    """Yield the MODWPT nodes of level `depth` in frequency order, holding few at a time."""
-    if node[0] == depth:
-        yield node, x
-        return
-    w, v = _pyramid.modwt_step(x, wavelet, node[0] + 1)
-    for child, values in zip(
-        _packets.children(node), (w, v) if node[1] % 2 else (v, w), strict=True
-    ):
-        yield from _nodes(values, wavelet, depth, child)
-
-
-def packet_spectrum(
-    x: Array,
-    wavelet: WaveletFilter,
-    depth: int,
-    boundary: str,
-    robust: bool,
-    step: float,
-    alpha: float,
-) -> Estimate:
-    """Return the two-sided SDF in 2^depth bands (Tsakiroglou and Walden 2002)."""
-    n, floor, spans = x.shape[1], rounding_floor(x), [2**depth]
-    x = without_offset(x)
-    x -= (np.nanmedian if robust else np.nanmean)(x, axis=1, keepdims=True)
-    bands = []
-    for node, w in _nodes(_pyramid.reflect(x) if boundary == "reflection" else x, wavelet, depth):
-        # The errors come from the coefficients of the series itself, not of its mirror image.
-        own = w.take(np.arange(n) + _packets.phase_shift(node, wavelet), axis=1, mode="wrap")
-        if robust:
-            band = m_type(own, spans, floor, Method(interval="auto"))
-            band["dof"] = np.maximum(2 / band["log_error"] ** 2, 1)
-        else:
-            band = mean_type(own, spans, "cosine")
-            band |= {"variance": mean_square(w)[0], "collapsed": np.zeros(len(x), bool)}
-        bands.append(band)
-    found = {name: np.column_stack([band[name] for band in bands]) for name in bands[0]}
-    found["sdf"] = found["variance"] = found["variance"] * 2**depth * step
-    found["lower"], found["upper"] = chi2_bounds(
-        found["sdf"], found["dof"], found["error_dof"], alpha
-    )
-    return found
-
-
-class WaveletPacketSpectrumResult(IntervalResult):
-    """A spectral density in bands of equal width.
-
-    Attributes
-    ----------
-    sdf, lower, upper : DataArray
-        The two-sided SDF and its bounds, over the bands' central ``frequency``. Twice its
-        integral over these positive frequencies is the variance.
-
-    Examples
-    --------
-    >>> import skwave as sw
-    >>> result = sw.WaveletPacketSpectrum(n_levels=2).fit(sw.datasets.load_nile()).result_
-    >>> result.frequency.values, result.sdf.units
-    (array([0.0625, 0.1875, 0.3125, 0.4375]), 'cm^2 year')
-    """
-
-    _title = "Wavelet packet spectrum"
-    _columns: ClassVar = {"sdf": "sdf", "lower": "lower", "upper": "upper", "dof": "dof"}
-
-    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
-        return chi2_bounds, ["sdf", "dof", "error_dof"]
-
-    def _facts(self) -> dict[str, Any]:
-        return {
-            "Wavelet": self._attrs["wavelet"],
-            "Estimator": "robust" if self._attrs["robust"] else "classical",
-            "Interval": f"{100 * (1 - self._attrs['alpha']):.6g}%",
-        }
-
-    def _notes(self) -> list[str]:
-        return ["The SDF is two-sided: twice its integral over these bands is the variance."]
-
-    def _warnings(self) -> list[str]:
-        lost = self._missing("sdf")
-        flags = {LOST_LEVELS: lost, COLLAPSED: self._values("collapsed")}
-        return [message.format(self._among(flag)) for message, flag in flags.items() if flag.any()]
-
-    def _plot(self, ax: "Axes | None") -> "Axes":
-        ax, edges = get_axes(ax), np.append(0, self.frequency_high)
-        if self.analysed.size > FEW:
-            draw_spread(ax, self.frequency, self.sdf, self._series_dims)
-        else:
-            for k, (name, part) in enumerate(each_series(self._dataset, self._series_dims)):
-                ax.stairs(part["sdf"], edges, baseline=None, label=name, lw=1.5, **style(k))
-                band = {"fill": True, "alpha": 0.2, "lw": 0, "color": style(k)["color"]}
-                ax.stairs(part["upper"], edges, baseline=part["lower"], **band)
-        log_y(ax, self.sdf)
-        ax.set(xlabel=label(self.frequency), ylabel=label(self.sdf), xlim=edges[[0, -1]])
-        return finish(ax, self._attrs["data_name"])
+from skwave._base.level_labels import band_limits, frequency_attrs, wavelet_setting
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._support.checks import check_alpha, check_count, check_flag, check_option
+from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
+from skwave._wavelets.depth import BOUNDARIES, choose_depth
+from skwave.filters import WaveletLike, wavelet_filter
+from skwave.variance._estimator import variance_features
+from skwave.variance._packet_variances import packet_spectrum
+from skwave.variance._spectrum_result import WaveletPacketSpectrumResult
 
 
 @shared_docs

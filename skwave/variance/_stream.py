@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from skwave._kernels.jit import Array
-from skwave.transforms._nonboundary import modwt_levels
-from skwave.variance._classical import Estimate, bounds, dof_from_error
+from skwave._stats.long_run import cosines, most_dof, n_cosines
+from skwave._stats.mean_type import Estimate, dof_from_error
+from skwave._types import Array
+from skwave._wavelets.nonboundary import modwt_levels
+from skwave.variance._classical import bounds
+from skwave.variance._coefficients import Levels
 from skwave.variance._gappy import too_few_whole
-from skwave.variance._levels import Levels
-from skwave.variance._long_run import cosines, most_dof, n_cosines
 
 _N_BINS = 128
 

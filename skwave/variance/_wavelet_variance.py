@@ -5,14 +5,16 @@ from functools import partial
 from typing import Any, Self
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.batch import Batch
-from skwave._base.checks import check_count, check_fits_in_memory, check_flag, check_option, warn
-from skwave._base.containers import Dim
-from skwave._base.docs import shared_docs
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._support.checks import check_count, check_flag, check_option
+from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
+from skwave._support.warning import warn
+from skwave._wavelets.depth import BOUNDARIES, dwt_length
 from skwave.filters import WaveletLike, wavelet_filter
-from skwave.transforms._levels import BOUNDARIES, dwt_length
-from skwave.variance._base import VarianceEstimator
 from skwave.variance._classical import INTERVALS, variances_only, wavelet_variance
+from skwave.variance._estimator import VarianceEstimator
 from skwave.variance._gappy import deepest_for_pairs
 from skwave.variance._results import WaveletVarianceResult
 from skwave.variance._stream import VarianceStream

@@ -7,9 +7,9 @@ from scipy import integrate, linalg
 from statsmodels.tsa.arima_process import arma_acovf
 
 import skwave as sw
+from skwave._stats.fractional import FractionalFilter, fd_acvs, fractional_sum
 from skwave.filters import wavelet_filter
 from skwave.processes import _simulation
-from skwave.processes._fractional import FractionalFilter, fd_acvs, fractional_sum
 
 STATIONARY = [
     sw.FDProcess(0.3, 2.0),

@@ -35,7 +35,11 @@ def public_surface():
             value = getattr(module, name)
             if callable(value):
                 assert ">>>" in value.__doc__, f"{name} has no example"
-                yield name if name == "WaveletFilter" else describe(name, value)
+                yield (
+                    name
+                    if name in ("WaveletFilter", "AssumptionWarning")
+                    else describe(name, value)
+                )
             if inspect.isclass(value):
                 yield from members(name, value)
     for name, kind in _CLASSES.items():

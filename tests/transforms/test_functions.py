@@ -139,7 +139,7 @@ def test_packets_are_in_frequency_order(transform):
 
 @given(st.integers(16, 150), st.randoms(use_true_random=False))
 def test_any_basis_is_orthonormal(n, random):
-    from skwave.transforms._packets import grow_basis
+    from skwave._wavelets.packets import grow_basis
 
     basis = grow_basis(lambda node: node[0] < 4 and random.random() < 0.7)
     w = sw.dwpt(np.eye(n), "d6", basis=basis[::-1])

@@ -8,8 +8,8 @@ from scipy import stats
 from scipy.signal.windows import dpss
 
 import skwave as sw
+from skwave._stats.intervals import chi2_bounds
 from skwave.filters import wavelet_filter
-from skwave.variance._intervals import chi2_bounds
 
 
 def fit(x, *args, **options):

@@ -5,7 +5,7 @@ from scipy import integrate, optimize, special, stats
 from scipy.signal.windows import dpss
 
 import skwave as sw
-from skwave.variance._psi import constants
+from skwave._stats.psi import constants
 
 PSI = ["median", "logistic", "huber", "huber-mean", "hybrid"]
 MEAN_LOG = special.digamma(0.5) + np.log(2)

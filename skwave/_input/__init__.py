@@ -1,0 +1,1 @@
+"""From any container to a batch of plain arrays on a time grid."""

@@ -1,0 +1,87 @@
+"""The labels, step and unit of the axis along which a series runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from skwave._types import Array
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """A regular axis. Unlabelled axes count from `first` in steps of `step`."""
+
+    name: str
+    size: int
+    step: float = 1.0
+    unit: str = ""
+    given_labels: Array | None = None
+    first: int = 0
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    latest: pd.Index | None = None  # the last labels as given, which a later chunk must continue
+    rearranged: bool = False  # whether the values were sorted, or absent rows put in
+    index: pd.Index | None = None  # the labels as pandas had them, if they are all there
+
+    @property
+    def labels(self) -> Array:
+        """One label for each position."""
+        if self.given_labels is not None:
+            return self.given_labels
+        counts = np.arange(self.first, self.first + self.size)
+        return counts if self.step == 1 else counts * self.step
+
+    def coordinate(self) -> xr.Variable:
+        """Return the labels as a coordinate."""
+        return xr.Variable(self.name, self.labels, dict(self.attrs))
+
+    def cut(self, start: int, stop: int) -> "TimeAxis":
+        """Return a stretch of this axis."""
+        labels = None if self.given_labels is None else self.given_labels[start:stop]
+        index = None if self.index is None else self.index[start:stop]
+        return replace(
+            self, size=stop - start, given_labels=labels, index=index, first=self.first + start
+        )
+
+    def to_index(self) -> pd.Index:
+        """Return the labels for pandas, with their periods or time zone."""
+        return pd.Index(self.labels, name=self.name) if self.index is None else self.index
+
+    def describe(self, position: int) -> str:
+        """Name a position for a message."""
+        if self.given_labels is None:
+            return f"position {self.first + position}"
+        return f"{self.name} {format_label(self.given_labels[position])}"
+
+    def labels_at(self, positions: Array, nullable: bool = True) -> Array:
+        """Return the labels at positions, with a missing label where a position is NaN.
+
+        cftime dates cannot be missing, so they become decimal years if any may be.
+        """
+        missing, labels = np.isnan(positions), self.labels
+        if labels.dtype == object and (nullable or missing.any()):
+            labels = xr.DataArray(labels).dt.decimal_year.values
+        labels = np.asarray(labels[np.where(missing, 0, positions).astype(int)])
+        if labels.dtype == object:
+            return labels
+        if labels.dtype.kind in "mM":
+            return np.where(missing, np.array("NaT", labels.dtype), labels)
+        if labels.dtype.kind == "U":
+            return np.where(missing, "", labels)
+        return np.where(missing, np.nan, labels.astype(float))
+
+
+def format_label(label: Any) -> str:
+    """Write a time label briefly."""
+    if isinstance(label, np.datetime64) and not np.isnat(label):
+        text = np.datetime_as_string(label, unit="us").replace("T", " ")
+        return text.rstrip("0").rstrip(".").removesuffix(" 00:00:00")
+    if isinstance(label, np.timedelta64):
+        label = pd.Timedelta(label)
+    if isinstance(label, float | np.floating):
+        return f"{label:.10g}"
+    return str(label).removesuffix(" 00:00:00")

@@ -1,0 +1,1 @@
+"""Statistics and process formulas on plain arrays, which several families of methods share."""

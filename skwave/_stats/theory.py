@@ -1,0 +1,72 @@
+"""What the DWT makes of a process, from its autocovariances or its SDF."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, signal
+
+from skwave._types import Array
+from skwave._wavelets.packets import Node, filter_path
+from skwave._wavelets.pyramid import dwt
+from skwave.filters import WaveletFilter
+
+NODE_FREQUENCIES = np.linspace(0, 0.5, 257)
+
+
+def increment_filter(wavelet: WaveletFilter, level: int, order: int) -> Array:
+    """Return the filter that makes a level's DWT coefficients from differences of `order`."""
+    if order > wavelet.vanishing_moments:
+        raise ValueError(
+            f"wavelet={wavelet.name!r} is too short for a process that needs {order} differences: "
+            f"its coefficients are not stationary. Use 'd{2 * order}' or a longer one."
+        )
+    taps = wavelet.level_filter(level)
+    for _ in range(order):
+        taps = np.cumsum(taps)[:-1]
+    return taps
+
+
+def variance_weights(taps: Array) -> Array:
+    """Return the weights on lags 0, 1, ... that give the variance of a filter's output."""
+    weights = 2 * signal.convolve(taps, taps[::-1])[taps.size - 1 :]
+    weights[0] /= 2
+    return weights
+
+
+def filter_covariance(
+    first: Array, second: Array, acvs: Callable[[int], Array], reach: int
+) -> Array:
+    """Return the covariance of two filters' outputs, the first later by -reach to reach.
+
+    This is equation 5.2 of Percival, Sardy and Davison (2001), for all shifts at once.
+    """
+    cross = signal.convolve(first, second[::-1])  # at differences l - l' from 1 - second.size
+    lags = np.arange(-reach - first.size + 1, reach + second.size)
+    return signal.convolve(acvs(np.abs(lags).max() + 1)[np.abs(lags)], cross, mode="valid")
+
+
+def node_sdf(sdf: Callable[[Array], Array], wavelet: WaveletFilter, node: Node) -> Array:
+    """Return the SDF of a node's coefficients at `NODE_FREQUENCIES`.
+
+    This is equation 5.5 of Percival, Sardy and Davison (2001), for any packet.
+    """
+    count = 2 ** node[0]
+    # Just off zero, where a pole of the SDF meets a zero of the gain.
+    f = (np.maximum(NODE_FREQUENCIES, 1e-9) + np.arange(count)[:, None]) / count
+    power = sdf(np.minimum(f, 1 - f).ravel()).reshape(f.shape)
+    for k, high in enumerate(filter_path(node)):
+        power = power * wavelet.squared_gain(2**k * f, 1, "wavelet" if high else "scaling")
+    return power.mean(axis=0)
+
+
+def dynamic_range(sdf: Array) -> Array:
+    """Return the range along the last axis in decibels (Whitcher et al. 2002, equation 33)."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return 10 * np.log10(sdf.max(axis=-1) / sdf.min(axis=-1))
+
+
+def dwt_correlation_matrix(acvs: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
+    """Return the correlations of all DWT coefficients, boundary and scaling ones included."""
+    covariance = dwt(dwt(linalg.toeplitz(acvs), wavelet, n_levels).T, wavelet, n_levels)
+    deviations = np.sqrt(np.diag(covariance))
+    return covariance / np.outer(deviations, deviations)

@@ -1,0 +1,1 @@
+"""Checks of arguments, limits, warnings, seeds and shared docstrings."""

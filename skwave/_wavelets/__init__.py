@@ -1,0 +1,1 @@
+"""Wavelet transforms of plain arrays, and the choice of depth."""

@@ -1,0 +1,107 @@
+"""The DWT, MODWT and MRA of plain arrays whose rows are series."""
+
+import numpy as np
+
+from skwave._kernels import dwt as dwt_kernels
+from skwave._kernels import modwt as modwt_kernels
+from skwave._types import Array
+from skwave.filters import WaveletFilter
+
+
+def dwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> tuple[Array, Array]:
+    """Return the wavelet and scaling filters as the kernels take them."""
+    return wavelet.wavelet.astype(dtype), wavelet.scaling.astype(dtype)
+
+
+def modwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> tuple[Array, Array]:
+    """Return the filters rescaled to an energy of one half."""
+    h, g = dwt_taps(wavelet)
+    return (h / np.sqrt(2)).astype(dtype), (g / np.sqrt(2)).astype(dtype)
+
+
+def kernel_ready(x: Array) -> Array:
+    """Return x in the one memory layout that the kernels are compiled for."""
+    return np.require(x, requirements=["C", "W", "A", "E"])
+
+
+def reflect(x: Array) -> Array:
+    """Append to each series its mirror image."""
+    return np.concatenate([x, x[..., ::-1]], axis=-1)
+
+
+def dwt_bands(n: int, n_levels: int) -> list[slice]:
+    """Return where W1, ..., WJ and VJ lie in a row. The carried values follow VJ."""
+    sizes = [n >> level for level in range(1, n_levels + 1)] + [n >> n_levels]
+    ends = np.cumsum(sizes).tolist()
+    return [slice(end - size, end) for end, size in zip(ends, sizes, strict=True)]
+
+
+def dwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
+    """Return the periodic DWT of each row: W1, ..., WJ, VJ, carried values."""
+    out, scratch = np.empty(x.shape, x.dtype), np.empty(x.shape[1] // 2, x.dtype)
+    h, g = dwt_taps(wavelet, x.dtype)
+    dwt_kernels.dwt(kernel_ready(x), h, g, n_levels, out, scratch, dwt_kernels.phase_buffer(h))
+    return out
+
+
+def idwt(coefficients: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
+    """Undo `dwt`."""
+    out = np.empty(coefficients.shape, coefficients.dtype)
+    dwt_kernels.idwt(kernel_ready(coefficients), *dwt_taps(wavelet, out.dtype), n_levels, out)
+    return out
+
+
+def modwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
+    """Return the periodic MODWT of each row, with shape (rows, n_levels + 1, n)."""
+    out = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype)
+    scratch = np.empty(x.shape[1], x.dtype)
+    modwt_kernels.modwt(kernel_ready(x), *modwt_taps(wavelet, x.dtype), out, scratch)
+    return out
+
+
+def modwt_step(x: Array, wavelet: WaveletFilter, level: int) -> tuple[Array, Array]:
+    """Return the periodic wavelet and scaling coefficients of `level`, from the level above."""
+    w, v = np.empty(x.shape, x.dtype), np.empty(x.shape, x.dtype)
+    taps = modwt_taps(wavelet, x.dtype)
+    modwt_kernels.periodic_step(kernel_ready(x), 2 ** (level - 1), *taps, w, v)
+    return w, v
+
+
+def imodwt(coefficients: Array, wavelet: WaveletFilter) -> Array:
+    """Undo `modwt`. The inverse applies the same filters, backwards in time."""
+    backwards = coefficients[..., ::-1]
+    smooth = backwards[:, -1]
+    for level in range(coefficients.shape[1] - 1, 0, -1):
+        smooth = modwt_step(smooth, wavelet, level)[1]
+        smooth += modwt_step(backwards[:, level - 1], wavelet, level)[0]
+    return np.ascontiguousarray(smooth[:, ::-1])
+
+
+def modwt_mra(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
+    """Return D1, ..., DJ, SJ from the MODWT (Whitcher et al. 2002, equations 20 and 21)."""
+
+    def synthesise(band: Array, level: int, is_smooth: bool) -> Array:
+        backwards = modwt_step(band[:, ::-1], wavelet, level)[is_smooth]
+        for finer in range(level - 1, 0, -1):
+            backwards = modwt_step(backwards, wavelet, finer)[1]
+        return backwards[:, ::-1]
+
+    parts, v = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype), x
+    for level in range(1, n_levels + 1):
+        w, v = modwt_step(v, wavelet, level)
+        parts[:, level - 1] = synthesise(w, level, False)
+    parts[:, -1] = synthesise(v, n_levels, True)
+    return parts
+
+
+def dwt_mra(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
+    """Return D1, ..., DJ, SJ from the DWT. The carried values go to the smooth."""
+    coefficients = dwt(x, wavelet, n_levels)
+    bands = dwt_bands(x.shape[1], n_levels)
+    bands[-1] = slice(bands[-1].start, None)
+    parts = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype)
+    for index, band in enumerate(bands):
+        alone = np.zeros_like(coefficients)
+        alone[:, band] = coefficients[:, band]
+        parts[:, index] = idwt(alone, wavelet, n_levels)
+    return parts

@@ -1,0 +1,157 @@
+"""The test for homogeneity of variance of Whitcher, Byers, Guttorp and Percival (2002)."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from skwave._base.analysis import Analysis, Output
+from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
+from skwave._base.level_labels import level_coords, wavelet_setting
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._support.checks import check_alpha, check_count, check_flag, check_length, check_option
+from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
+from skwave._support.seeds import RandomState, root_seed
+from skwave._wavelets.depth import dwt_length
+from skwave.filters import WaveletLike, wavelet_filter
+from skwave.homogeneity._homogeneity_result import VarianceHomogeneityResult
+from skwave.homogeneity._null import Null
+from skwave.homogeneity._shared import SHARED_OUTPUTS, settle_depth
+from skwave.homogeneity._single_change import homogeneity_test, statistics
+
+_LONGEST_CURVE = 2**17  # a result keeps the curves of one series up to this length
+
+
+@shared_docs
+class VarianceHomogeneityTest(FeatureMaker, Analyser):
+    """Test, scale by scale, whether the variance is constant, and locate a change.
+
+    The test holds its size under long memory, because the DWT nearly decorrelates such series.
+
+    Parameters
+    ----------
+    $wavelet
+    n_levels : int, optional
+        The depth. By default the deepest level with eight coefficients.
+    null : {"auto", "monte-carlo", "asymptotic"}
+        ``"auto"`` looks the finite-sample distribution up in a table. ``"asymptotic"`` is
+        conservative below about 128 coefficients.
+    heavy_tails : bool
+        Scale the statistic by the coefficients' kurtosis, so that outliers do not pass for a
+        change of variance. This costs some power.
+    n_resamples : int
+        The number of draws for ``null="monte-carlo"``.
+    $alpha
+    $dim
+    $sampling_interval
+    $nan_policy
+    $random_state
+    $workers
+
+    Attributes
+    ----------
+    result_ : VarianceHomogeneityResult
+        With ``statistic``, ``pvalue``, ``reject``, ``location`` and ``overall_pvalue``.
+    n_levels_ : int
+        The depth in use.
+
+    References
+    ----------
+    Whitcher, Byers, Guttorp and Percival (2002), Testing for homogeneity of variance in time
+    series, Water Resources Research 38.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> test = sw.VarianceHomogeneityTest(n_levels=4).fit(sw.datasets.load_nile())
+    >>> test.result_.statistic.values.round(4)
+    array([0.155 , 0.1721, 0.0957, 0.2226])
+    >>> int(test.result_.location.sel(level=1))
+    720
+    """
+
+    _result_class = VarianceHomogeneityResult
+
+    def __init__(
+        self,
+        wavelet: WaveletLike = "haar",
+        *,
+        n_levels: int | None = None,
+        null: str = "auto",
+        heavy_tails: bool = False,
+        n_resamples: int = 9999,
+        alpha: float = 0.05,
+        dim: Dim = None,
+        sampling_interval: Any = None,
+        nan_policy: str = "omit",
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.wavelet = wavelet
+        self.n_levels = n_levels
+        self.null = null
+        self.heavy_tails = heavy_tails
+        self.n_resamples = n_resamples
+        self.alpha = alpha
+        self.dim = dim
+        self.sampling_interval = sampling_interval
+        self.nan_policy = nan_policy
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _plan(self, batch: Batch) -> Analysis:
+        wavelet, alpha, axis = wavelet_filter(self.wavelet), check_alpha(self.alpha), batch.axis
+        kind = check_option("null", self.null, ("auto", "monte-carlo", "asymptotic"))
+        null = Null(kind, check_flag("heavy_tails", self.heavy_tails))
+        if kind == "monte-carlo":
+            n_draws = check_count("n_resamples", self.n_resamples, int(np.ceil(1 / alpha)))
+            check_fits_in_memory(n_draws, "The null distribution", "Lower n_resamples.")
+            null = Null(kind, null.heavy_tails, n_draws, root_seed(self.random_state))
+        depth = self.n_levels_ = settle_depth(self.n_levels, batch, wavelet)
+        self._wavelet = wavelet
+        level, coords = ("level",), level_coords(axis, depth)
+        outputs = {
+            "statistic": Output("D", level),
+            "pvalue": Output("p-value", level),
+            "critical_value": Output("critical value of D", level),
+            "reject": Output("whether constant variance is rejected", level, kind="flag"),
+            "location": Output("last time before the change", level, kind="time"),
+            "overall_pvalue": Output("p-value over all levels"),
+            **SHARED_OUTPUTS,
+        }
+        curves = not batch.dims and axis.size <= _LONGEST_CURVE
+        if curves:
+            outputs["curve"] = Output("cumulative sum of squares", ("level", axis.name))
+            coords[axis.name] = axis.coordinate()
+        return Analysis(
+            partial(
+                homogeneity_test,
+                wavelet=wavelet,
+                depth=depth,
+                null=null,
+                alpha=alpha,
+                curves=curves,
+            ),
+            outputs,
+            coords,
+            {**wavelet_setting(wavelet), "n_levels": depth},
+            min_length=dwt_length(wavelet, 1, 2),
+            needs_variation=True,
+        )
+
+    def _features(self, batch: Batch) -> Analysis:
+        wavelet, depth = self._wavelet, self.n_levels_
+        function = partial(statistics, wavelet=wavelet, depth=depth, heavy_tails=self.heavy_tails)
+        check_length(
+            batch.axis.size, dwt_length(wavelet, depth, 2), f"n_levels={depth}, as settled at fit,"
+        )
+        return feature_analysis(
+            function, min_length=dwt_length(wavelet, 1, 2), needs_variation=True
+        )
+
+    def _feature_names(self, n: int) -> list[str]:
+        return [f"statistic_W{j}" for j in range(1, self.n_levels_ + 1)]

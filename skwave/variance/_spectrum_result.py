@@ -1,0 +1,66 @@
+"""The result of the wavelet packet spectrum."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from skwave._base.result import IntervalResult
+from skwave._stats.intervals import chi2_bounds
+from skwave.plotting import FEW, draw_spread, each_series, finish, get_axes, label, log_y, style
+from skwave.variance._results import COLLAPSED, LOST_LEVELS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class WaveletPacketSpectrumResult(IntervalResult):
+    """A spectral density in bands of equal width.
+
+    Attributes
+    ----------
+    sdf, lower, upper : DataArray
+        The two-sided SDF and its bounds, over the bands' central ``frequency``. Twice its
+        integral over these positive frequencies is the variance.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> result = sw.WaveletPacketSpectrum(n_levels=2).fit(sw.datasets.load_nile()).result_
+    >>> result.frequency.values, result.sdf.units
+    (array([0.0625, 0.1875, 0.3125, 0.4375]), 'cm^2 year')
+    """
+
+    _title = "Wavelet packet spectrum"
+    _columns: ClassVar = {"sdf": "sdf", "lower": "lower", "upper": "upper", "dof": "dof"}
+
+    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
+        return chi2_bounds, ["sdf", "dof", "error_dof"]
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "Wavelet": self._attrs["wavelet"],
+            "Estimator": "robust" if self._attrs["robust"] else "classical",
+            "Interval": f"{100 * (1 - self._attrs['alpha']):.6g}%",
+        }
+
+    def _notes(self) -> list[str]:
+        return ["The SDF is two-sided: twice its integral over these bands is the variance."]
+
+    def _warnings(self) -> list[str]:
+        lost = self._missing("sdf")
+        flags = {LOST_LEVELS: lost, COLLAPSED: self._values("collapsed")}
+        return [message.format(self._among(flag)) for message, flag in flags.items() if flag.any()]
+
+    def _plot(self, ax: "Axes | None") -> "Axes":
+        ax, edges = get_axes(ax), np.append(0, self.frequency_high)
+        if self.analysed.size > FEW:
+            draw_spread(ax, self.frequency, self.sdf, self._series_dims)
+        else:
+            for k, (name, part) in enumerate(each_series(self._dataset, self._series_dims)):
+                ax.stairs(part["sdf"], edges, baseline=None, label=name, lw=1.5, **style(k))
+                band = {"fill": True, "alpha": 0.2, "lw": 0, "color": style(k)["color"]}
+                ax.stairs(part["upper"], edges, baseline=part["lower"], **band)
+        log_y(ax, self.sdf)
+        ax.set(xlabel=label(self.frequency), ylabel=label(self.sdf), xlim=edges[[0, -1]])
+        return finish(ax, self._attrs["data_name"])
