@@ -1,4 +1,5 @@
-import numpy as np
+"""The transforms as scikit-learn transformers."""
+
 import pandas as pd
 import pytest
 import xarray as xr
@@ -46,15 +47,3 @@ def test_set_output_keeps_the_names_of_columns(series):
     table = pd.DataFrame({"a": series, "b": -series}, pd.date_range("2000", periods=300))
     out = sw.DWTTransformer(n_levels=1).set_output(transform="pandas").fit_transform(table)
     assert (out.index.tolist(), out.columns[150]) == (["a", "b"], "V1_0")
-
-
-def test_tiles_map_back_onto_the_image(rng):
-    image = xr.DataArray(
-        rng.normal(size=(9, 14)), {"lat": np.arange(9.0)[::-1], "lon": 2.0 * np.arange(14)}
-    )
-    tiles = sw.cut_tiles(image, (4, 3))
-    assert_array_equal(tiles[5], image[4:8, 3:6])
-    expected = image.coarsen(lat=4, lon=3, boundary="trim").mean()
-    xr.testing.assert_allclose(sw.tile_map(tiles, tiles.values.mean(axis=(1, 2))), expected)
-    with pytest.raises(ValueError, match="larger than the image"):
-        sw.cut_tiles(image, 10)

@@ -1,3 +1,5 @@
+"""M-estimates of the wavelet variance."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

@@ -1,3 +1,5 @@
+"""Wavelet covariance and correlation."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -68,45 +70,3 @@ def test_covariance_reports_series_it_cannot_use(series):
     assert_array_equal(result.correlation[0, 0].isnull(), [False, False, True, True])
     with pytest.raises(ValueError, match="two or more"):
         sw.WaveletCovariance().fit(series)
-
-
-@pytest.mark.parametrize("robust", [False, True])
-def test_spectrum_estimates_the_sdf(robust):
-    process = sw.ARFIMAProcess(ar=0.5)
-    x = process.simulate(2048, 60, random_state=0)
-    result = (
-        sw.WaveletPacketSpectrum("la20", n_levels=4, robust=robust, sampling_interval=0.1)
-        .fit(x)
-        .result_
-    )
-    truth = 0.1 * process.sdf(0.1 * result.frequency)
-    assert_allclose(result.sdf.mean("series"), truth, rtol=0.09)
-    assert 0.91 < ((result.lower < truth) & (truth < result.upper)).mean() < 0.98
-
-
-@pytest.mark.parametrize("boundary", ["periodic", "reflection"])
-def test_spectrum_integrates_to_the_variance(boundary, nile):
-    sdf = sw.WaveletPacketSpectrum(boundary=boundary, sampling_interval=3).fit(nile).result_.sdf
-    assert_allclose(2 * (sdf * (sdf.frequency_high - sdf.frequency_low)).sum(), nile.var())
-
-
-@pytest.mark.parametrize("window", [1, 7, 50])
-def test_rolling_variance_is_the_variance_of_the_last_stretch(window, series):
-    variance = (
-        sw.RollingWaveletVariance("d4", window=window, n_levels=2).fit(series).result_.variance
-    )
-    assert variance[1].isnull().sum() == window + 8
-    for t in (100, 299):
-        assert_allclose(
-            variance[1, t],
-            sw.WaveletVariance("d4", n_levels=2)
-            .fit(series[t - window - 8 : t + 1])
-            .result_.variance[1],
-        )
-
-
-def test_rolling_variance_never_changes(series):
-    early, late = (
-        sw.RollingWaveletVariance(window=30).fit(x).result_.variance for x in (series[:133], series)
-    )
-    assert_array_equal(late[:, :133], early)

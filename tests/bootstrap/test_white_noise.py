@@ -1,0 +1,28 @@
+"""Tests of white noise."""
+
+import numpy as np
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.stats.diagnostic import acorr_ljungbox
+
+import skwave as sw
+
+
+def test_portmanteau_tests_agree_with_statsmodels(series):
+    plain, squared = (acorr_ljungbox(x, [12], boxpierce=True).iloc[0] for x in (series, series**2))
+    assert_allclose(sw.ljung_box_test(series, 12), plain[["lb_stat", "lb_pvalue"]])
+    assert_allclose(sw.box_pierce_test(series, 12), plain[["bp_stat", "bp_pvalue"]])
+    assert_allclose(sw.mcleod_li_test(1e100 * series, 12), squared[["lb_stat", "lb_pvalue"]])
+
+
+def test_cumulative_periodogram_is_a_kolmogorov_test(series, rng):
+    power = np.cumsum(np.abs(np.fft.rfft(series)[1:150]) ** 2)
+    assert_allclose(
+        sw.cumulative_periodogram_test(series).statistic,
+        stats.kstest(power[:-1] / power[-1], "uniform").statistic,
+    )
+    assert_allclose(
+        (sw.cumulative_periodogram_test(rng.normal(size=(4000, 65))).pvalue < 0.05).mean(),
+        0.05,
+        atol=0.01,
+    )

@@ -1,0 +1,46 @@
+"""The wavelet variance of images."""
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+import skwave as sw
+
+
+def fit(x, *args, **options):
+    return sw.WaveletVariance(*args, **options).fit(x).result_
+
+
+def test_flat_input_has_zero_variance_and_finite_features():
+    estimator = sw.WaveletVariance("d4", dim=(-2, -1)).fit(np.full((2, 16, 16), 0.1))
+    assert (estimator.result_.upper == 0).all()
+    assert np.isfinite(estimator.transform(np.full((2, 16, 16), 0.1))).all()
+
+
+def test_fields(rng):
+    images = rng.normal(size=(3, 40, 50))
+    estimator = sw.WaveletVariance(n_levels=(2, 3), dim=(-2, -1), log=False).fit(images)
+    band = sw.modwt(images, "haar", 3, dim=(1, 2)).sel(band_y="W2", band_x="W3")[:, 3:, 7:]
+    assert_allclose(
+        estimator.result_.variance.sel(level_y=2, level_x=3), (band**2).mean(["y", "x"])
+    )
+    assert_allclose(estimator.transform(images), estimator.result_.variance.values.reshape(3, 6))
+    assert estimator.get_feature_names_out()[2] == "variance_W1_y_W3_x"
+    diagonal = sw.WaveletVariance(n_levels=2, dim=(-2, -1), diagonal=True, log=False).fit(images)
+    assert_allclose(diagonal.result_.variance, estimator.transform(images)[:, [0, 4]])
+    assert_allclose(diagonal.transform(images), diagonal.result_.variance)
+
+
+def test_a_masked_field_uses_whole_windows(rng):
+    image = rng.normal(size=(40, 50))
+    masked = np.where(np.arange(50) < 30, image, np.nan)
+    assert_allclose(
+        fit(masked, n_levels=2, dim=(0, 1)).variance,
+        fit(image[:, :30], n_levels=2, dim=(0, 1)).variance,
+    )
+
+
+def test_a_flat_tile_is_floored_near_the_others(rng):
+    tiles = rng.normal(size=(20, 16, 16))
+    tiles[0] = 2
+    features = sw.WaveletVariance(n_levels=2, dim=(1, 2)).fit_transform(tiles)
+    assert_allclose(features[0], features[1:].min() - np.log(10))

@@ -1,0 +1,28 @@
+"""The rolling wavelet variance."""
+
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import skwave as sw
+
+
+@pytest.mark.parametrize("window", [1, 7, 50])
+def test_rolling_variance_is_the_variance_of_the_last_stretch(window, series):
+    variance = (
+        sw.RollingWaveletVariance("d4", window=window, n_levels=2).fit(series).result_.variance
+    )
+    assert variance[1].isnull().sum() == window + 8
+    for t in (100, 299):
+        assert_allclose(
+            variance[1, t],
+            sw.WaveletVariance("d4", n_levels=2)
+            .fit(series[t - window - 8 : t + 1])
+            .result_.variance[1],
+        )
+
+
+def test_rolling_variance_never_changes(series):
+    early, late = (
+        sw.RollingWaveletVariance(window=30).fit(x).result_.variance for x in (series[:133], series)
+    )
+    assert_array_equal(late[:, :133], early)
