@@ -14,7 +14,17 @@ from skwave.bootstrap import (
 )
 from skwave.homogeneity import VarianceChangePoints, VarianceHomogeneityTest
 from skwave.memory import FDExactMLE, FDWaveletLSE, FDWaveletMLE, TrendTest
-from skwave.processes import ARFIMAProcess, FDProcess, FGNProcess, PowerLawProcess, SpectralProcess
+from skwave.processes import (
+    ARFIMAProcess,
+    FDProcess,
+    FGNProcess,
+    GegenbauerProcess,
+    PowerLawProcess,
+    QuantizationNoise,
+    RandomWalk,
+    SpectralProcess,
+    WhiteNoise,
+)
 from skwave.transforms import (
     DWTTransformer,
     MODWTTransformer,
@@ -48,10 +58,13 @@ __all__ = [
     "FDWaveletLSE",
     "FDWaveletMLE",
     "FGNProcess",
+    "GegenbauerProcess",
     "MODWTTransformer",
     "MRATransformer",
     "MWaveletVariance",
     "PowerLawProcess",
+    "QuantizationNoise",
+    "RandomWalk",
     "RollingWaveletVariance",
     "SpectralProcess",
     "TrendTest",
@@ -63,6 +76,7 @@ __all__ = [
     "WaveletVariance",
     "Wavestrap",
     "WavestrapCorrelationTest",
+    "WhiteNoise",
     "__version__",
     "box_pierce_test",
     "cumulative_periodogram_test",

@@ -1,5 +1,6 @@
 """The report on how well the DWT decorrelates a process."""
 
+from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,6 +12,7 @@ from skwave._base.level_labels import level_coords, wavelet_setting
 from skwave._base.result import Result
 from skwave._input.time_axis import TimeAxis
 from skwave._stats import theory
+from skwave._types import Array
 from skwave._version import __version__
 from skwave._wavelets.schemes import Dwt
 from skwave.filters import WaveletFilter
@@ -18,6 +20,12 @@ from skwave.plotting import finish, get_axes, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from skwave.processes._process import Process
+
+POLE_WIDTH = 1e-9  # cycles a sample: keeps a pole finite where it meets a zero of a filter's gain
+_BLACK = 0.3  # the correlation at which the plot of the matrix saturates
+_NAMED_SHARE = 1 / 20  # of the matrix: a narrower band has no room for its name
 
 
 class DecorrelationResult(Result):
@@ -80,7 +88,7 @@ class DecorrelationResult(Result):
         ax = get_axes(ax)
         sizes = np.abs(self.matrix.values - np.eye(self.matrix.shape[0]))
         ax.figure.colorbar(
-            ax.imshow(sizes, cmap="Greys", vmax=0.3),
+            ax.imshow(sizes, cmap="Greys", vmax=_BLACK),
             ax=ax,
             label="absolute correlation",
             extend="max",
@@ -89,35 +97,53 @@ class DecorrelationResult(Result):
         for start in starts[starts > 0]:
             for rule in (ax.axhline, ax.axvline):
                 rule(start - 0.5, color="0.6", lw=0.5, ls=":")
-        wide = counts > counts.sum() / 20
+        wide = counts > _NAMED_SHARE * counts.sum()
         for set_ticks in (ax.set_xticks, ax.set_yticks):
             set_ticks((starts + counts / 2)[wide], names[wide])
         ax.set(xlabel="coefficient", ylabel="coefficient")
         return finish(ax, self._attrs["process"])
 
 
+def _within_levels(process: "Process", filters: list[Array], max_lag: int) -> Array:
+    """Return the autocovariances of each level's coefficients, at lags 0 to `max_lag`."""
+    rows = []
+    for level, taps in enumerate(filters, 1):
+        step = 2**level  # samples between two coefficients
+        reach = max_lag * step
+        by_shift = theory.filter_covariance(taps, taps, process._stationary_acvs, reach)
+        rows.append(by_shift[reach::step])
+    return np.array(rows)
+
+
+def _between_levels(
+    process: "Process", filters: list[Array], deviations: Array, max_lag: int
+) -> Array:
+    """Return the largest absolute correlation of the coefficients of each pair of levels."""
+    between = np.eye(len(filters))
+    for fine, coarse in combinations(range(len(filters)), 2):
+        step = 2 ** (fine + 1)
+        # The largest correlation comes where the two filters overlap, or just beyond.
+        reach = step * (2 * filters[coarse].size // step + max_lag)
+        by_shift = theory.filter_covariance(
+            filters[fine], filters[coarse], process._stationary_acvs, reach
+        )
+        largest = np.abs(by_shift[::step]).max() / deviations[fine] / deviations[coarse]
+        between[fine, coarse] = between[coarse, fine] = largest
+    return between
+
+
 def report(
-    process: Any, wavelet: WaveletFilter, n_levels: int, max_lag: int, n: int | None
+    process: "Process", wavelet: WaveletFilter, n_levels: int, max_lag: int, n: int | None
 ) -> DecorrelationResult:
     """Compute and label the correlations and SDFs of the levels of `process`."""
     levels = range(1, n_levels + 1)
-    filters = [theory.increment_filter(wavelet, j, process._order) for j in levels]
-    acvs = process._stationary_acvs
-    covariances = np.array(
-        [
-            theory.filter_covariance(taps, taps, acvs, max_lag << j)[max_lag << j :: 2**j]
-            for j, taps in zip(levels, filters, strict=True)
-        ]
-    )
-    variances, between = covariances[:, 0], np.eye(n_levels)
-    for fine, coarse in combinations(range(n_levels), 2):
-        step = 2 ** (fine + 1)
-        reach = step * (2 * filters[coarse].size // step + max_lag)
-        cross = theory.filter_covariance(filters[fine], filters[coarse], acvs, reach)[::step]
-        largest = np.abs(cross).max() / np.sqrt(variances[fine]) / np.sqrt(variances[coarse])
-        between[fine, coarse] = between[coarse, fine] = largest
-    sdfs = np.array([theory.node_sdf(process.sdf, wavelet, (j, 1)) for j in levels])
+    filters = [theory.increment_filter(wavelet, level, process._order) for level in levels]
+    covariances = _within_levels(process, filters, max_lag)
+    variances = covariances[:, 0]
     within = covariances / variances[:, None]
+    between = _between_levels(process, filters, np.sqrt(variances), max_lag)
+    sdf = partial(process._grid_sdf, spacing=POLE_WIDTH)
+    sdfs = np.array([theory.node_sdf(sdf, wavelet, (level, 1)) for level in levels])
     dataset = xr.Dataset(
         {
             "within": (("level", "lag"), within),

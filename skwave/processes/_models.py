@@ -1,11 +1,12 @@
-"""The process models."""
+"""The fractional and autoregressive process models."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal, special
+from numpy.polynomial.polynomial import polyval
+from scipy import signal, special
 
 from skwave._stats.fractional import fd_acvs, fd_sdf, n_differences
 from skwave._support.checks import check_count, check_real
@@ -13,8 +14,15 @@ from skwave._support.docs import shared_docs
 from skwave._support.limits import check_fits_in_memory
 from skwave._support.seeds import RandomState, root_seed, stream
 from skwave._types import Array
-from skwave.processes._process import Process
+from skwave.processes._process import Process, check_summable
+from skwave.processes._sdf_models import PowerLawProcess, SpectralProcess
 from skwave.processes._stream import fd_chunks
+
+# Pickles of release 0.1.0 look for all five here.
+__all__ = ["ARFIMAProcess", "FDProcess", "FGNProcess", "PowerLawProcess", "SpectralProcess"]
+
+_LARGEST_RADIUS = 1 - 1e-6  # of an autoregression: its response then lasts 45 million lags
+_FORGOTTEN = 45  # e-foldings, after which an impulse response is far below rounding error
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,9 @@ class FDProcess(Process):
         >>> [chunk.size for chunk in sw.FDProcess(0.4).stream(250, 100, random_state=0)]
         [100, 100, 50]
         """
-        n, chunk_size = check_count("n", n), check_count("chunk_size", chunk_size)
+        n = check_count("n", n)
+        chunk_size = check_count("chunk_size", chunk_size)
+        check_summable(self, abs(self.delta))
         check_fits_in_memory(min(n, chunk_size), "A chunk", "Lower chunk_size.")
         return fd_chunks(self.delta, self.sigma2, n, chunk_size, stream(root_seed(random_state)))
 
@@ -112,6 +122,8 @@ class FGNProcess(Process):
         check_real("sigma2", self.sigma2, above=0)
 
     def _sdf(self, f: Array) -> Array:
+        # The SDF is a constant times sin(pi f)^2 times the sum of |f + j|^-power over all whole
+        # j. Hurwitz's zeta function sums the terms on either side of j = 0.
         power = 2 * self.hurst + 1
         level = 4 * special.gamma(power) * np.sin(np.pi * self.hurst) / (2 * np.pi) ** power
         aliases = special.zeta(power, 1 + f) + special.zeta(power, 1 - f)
@@ -121,10 +133,18 @@ class FGNProcess(Process):
 
     def _stationary_acvs(self, n: int) -> Array:
         # Equation 6 of Whitcher et al. (2002), arranged to keep its digits at long lags.
-        power, lags = 2 * self.hurst, np.arange(1.0, n)
+        power = 2 * self.hurst
+        lags = np.arange(1.0, n)
         with np.errstate(divide="ignore"):
             bend = np.expm1(power * np.log1p(1 / lags)) + np.expm1(power * np.log1p(-1 / lags))
         return self.sigma2 * np.append(1.0, lags**power * bend / 2)
+
+
+def largest_root(polynomial: Array) -> float:
+    """Return the largest modulus of the roots of z^p + c_1 z^(p-1) + ..., given [1, c_1, ...]."""
+    if polynomial.size <= 2:  # fits build thousands of these, and numpy.roots is slow
+        return float(np.abs(polynomial[1:]).sum())
+    return float(np.abs(np.roots(polynomial)).max(initial=0))
 
 
 @dataclass(frozen=True)
@@ -160,138 +180,42 @@ class ARFIMAProcess(Process):
             object.__setattr__(self, name, tuple(check_real(name, term) for term in terms))
         check_real("delta", self.delta)
         check_real("sigma2", self.sigma2, above=0)
-        if self._radius() > 1 - 1e-6:
+        if self._radius > _LARGEST_RADIUS:
             raise ValueError(
                 f"ar={list(self.ar)} is not stationary: it has a root of modulus "
-                f"{self._radius():.6g}. Leave out the leading 1, and give a unit root as delta=1."
+                f"{self._radius:.6g}. Leave out the leading 1, and give a unit root as delta=1."
             )
 
-    def _polynomials(self) -> tuple[Array, Array]:
-        return np.append(1.0, self.ma), np.append(1.0, -np.array(self.ar))
+    @property
+    def _ar_polynomial(self) -> Array:
+        return np.array([1.0, *(-term for term in self.ar)])
 
+    @property
+    def _ma_polynomial(self) -> Array:
+        return np.array([1.0, *self.ma])
+
+    @property
     def _radius(self) -> float:
-        return float(np.abs(np.roots(self._polynomials()[1])).max(initial=0))
+        """The factor by which the slowest part of the autoregression decays in a step."""
+        return largest_root(self._ar_polynomial)
 
     @property
     def _order(self) -> int:
         return n_differences(self.delta)
 
     def _sdf(self, f: Array) -> Array:
-        _, response = signal.freqz(*self._polynomials(), worN=f, fs=1)
+        backshift = np.exp(-2j * np.pi * f)
+        response = polyval(backshift, self._ma_polynomial) / polyval(backshift, self._ar_polynomial)
         return self.sigma2 * np.abs(response) ** 2 * fd_sdf(f, self.delta)
 
     def _stationary_acvs(self, n: int) -> Array:
-        decay = math.ceil(-45 / math.log(max(self._radius(), 0.5))) if self.ar else 0
-        size = decay + len(self.ar) + len(self.ma) + 1
-        response = signal.lfilter(*self._polynomials(), signal.unit_impulse(size))
-        memory = fd_acvs(self.delta - self._order, n + size - 1)
-        both_sides = memory[np.abs(np.arange(1 - size, n + size - 1))]
-        return self.sigma2 * signal.convolve(
-            both_sides, signal.correlate(response, response), "valid"
-        )
-
-
-class _IntegratedSdf(Process):
-    """A process whose autocovariances come from integrating its SDF."""
-
-    @property
-    def _delta(self) -> float:
-        """The delta of the FD process that behaves like this one at frequency zero."""
-        raise NotImplementedError
-
-    @property
-    def _order(self) -> int:
-        return n_differences(self._delta)
-
-    def _stationary_acvs(self, n: int) -> Array:
-        count = fft.next_fast_len(max(2**17, 2 * n), real=True)
-        f = (np.arange(count) + 0.5) / (2 * count)
-        rest, known = self._stationary_sdf(f), np.zeros(n)
-        delta = self._delta - self._order
-        if delta != 0:  # the FD process takes the pole, which no grid could integrate
-            near_zero = np.array([1e-12])
-            level = self._stationary_sdf(near_zero)[0] / fd_sdf(near_zero, delta)[0]
-            rest, known = rest - level * fd_sdf(f, delta), level * fd_acvs(delta, n)
-        return known + fft.dct(rest, type=2)[:n] / (2 * count)
-
-
-@dataclass(frozen=True)
-class PowerLawProcess(_IntegratedSdf):
-    """The pure power law process, with SDF ``constant * |f|**exponent``.
-
-    Parameters
-    ----------
-    exponent : float
-        Negative for long memory. The process is stationary above -1.
-    constant : float
-        The factor in front.
-
-    Examples
-    --------
-    >>> import skwave as sw
-    >>> sw.PowerLawProcess(-0.5).acvs(0).round(4)
-    array([2.8284])
-    """
-
-    exponent: float
-    constant: float = 1.0
-
-    def __post_init__(self) -> None:
-        check_real("exponent", self.exponent)
-        check_real("constant", self.constant, above=0)
-
-    @property
-    def _delta(self) -> float:
-        return -self.exponent / 2
-
-    def _sdf(self, f: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return self.constant * f ** float(self.exponent)
-
-
-class SpectralProcess(_IntegratedSdf):
-    """The Gaussian process with a given spectral density function.
-
-    A power law at frequency zero is detected and integrated exactly, so the process may have
-    long memory or be nonstationary. Elsewhere the SDF must be finite, and its features wider
-    than about 1e-5 cycles a sample.
-
-    Parameters
-    ----------
-    sdf : callable
-        Gives the two-sided SDF at an array of frequencies from 0 to 1/2 cycles a sample.
-
-    Examples
-    --------
-    >>> import numpy as np, skwave as sw
-    >>> sw.SpectralProcess(lambda f: 2 + 2 * np.cos(2 * np.pi * f)).acvs(1).round(6)
-    array([2., 1.])
-    """
-
-    def __init__(self, sdf: Callable[[Array], Array]) -> None:
-        if not callable(sdf):
-            raise TypeError(f"sdf must be a function of frequency; got {sdf!r:.60}.")
-        self._function = sdf
-        self._sdf(np.linspace(0, 0.5, 101))
-
-    def __repr__(self) -> str:
-        return f"SpectralProcess({getattr(self._function, '__name__', 'sdf')})"
-
-    def _sdf(self, f: Array) -> Array:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            try:
-                values = np.array(np.broadcast_to(self._function(f), f.shape), dtype=float)
-            except (TypeError, ValueError):  # written for one frequency at a time
-                values = np.array([self._function(one) for one in f], dtype=float)
-        bad = (f > 0) & ~((values >= 0) & (values < np.inf))
-        if bad.any():
-            raise ValueError(
-                f"sdf must be finite and not negative above frequency 0; it gives "
-                f"{values[bad][0]:g} at {f[bad][0]:g}."
-            )
-        return values
-
-    @property
-    def _delta(self) -> float:
-        lower, higher = self._sdf(np.array([1e-12, 1e-11]))
-        return max(round(math.log10(lower / higher) / 2, 6), 0) if lower > 0 < higher else 0
+        # The ARMA filter acts on the FD process' autocovariances twice, forwards and backwards.
+        # Each pass needs a run-in, over which it forgets that it started at rest.
+        run_in = len(self.ar) + len(self.ma)
+        if self.ar:
+            run_in += math.ceil(-_FORGOTTEN / math.log(max(self._radius, 0.5)))
+        one_side = fd_acvs(self.delta - self._order, n + run_in)
+        acvs = np.concatenate([one_side[run_in:0:-1], one_side])
+        for _ in range(2):
+            acvs = signal.lfilter(self._ma_polynomial, self._ar_polynomial, acvs)[::-1]
+        return self.sigma2 * acvs[run_in : run_in + n]

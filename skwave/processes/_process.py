@@ -1,6 +1,8 @@
 """What every process model can do, given its SDF and autocovariances."""
 
 import math
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -19,24 +21,56 @@ from skwave._types import Array
 from skwave._wavelets.packets import Node, grow_basis
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.processes import _simulation
-from skwave.processes._decorrelation import DecorrelationResult, report
+from skwave.processes._decorrelation import POLE_WIDTH, DecorrelationResult, report
+
+if TYPE_CHECKING:
+    from skwave.processes._sum import ProcessSum
 
 _FACTOR_OF_TWO = 10 * math.log10(2)  # in decibels
+_HOPELESS_DEPTH = 100  # no memory holds it, and the width of a deeper filter is slow to compute
+_MOST_SUMS = 1000  # running sums or differences; more overflow on a few hundred values
+
+# Working memory, in values for each unit of a request.
+_PER_LAG = 8
+_PER_VALUE_OF_ONE_DRAW = 12
+_PER_TAP_OF_VARIANCES = 16
+_PER_TAP_OF_SPECTRA = 1024
 
 
-def _checked(wavelet: WaveletLike, n_levels: int, per_tap: int) -> WaveletFilter:
+def _checked_filter(wavelet: WaveletLike, n_levels: int, values_per_tap: int) -> WaveletFilter:
+    """Return the filter, unless the theory of its deepest level would not fit in memory."""
     taps = wavelet_filter(wavelet)
-    size = per_tap * taps.width(min(check_count("n_levels", n_levels), 100))
-    check_fits_in_memory(size, f"The theory for n_levels={n_levels}", "Lower n_levels.")
+    width = taps.width(min(check_count("n_levels", n_levels), _HOPELESS_DEPTH))
+    check_fits_in_memory(
+        values_per_tap * width, f"The theory for n_levels={n_levels}", "Lower n_levels."
+    )
     return taps
 
 
+def check_summable(process: "Process", n_sums: float) -> None:
+    """Refuse to draw a process that takes an absurd number of running sums or differences."""
+    if n_sums > _MOST_SUMS:
+        raise ValueError(
+            f"{process!r} cannot be drawn: it takes {n_sums:,.0f} running sums or differences, "
+            f"and its values would overflow. Use a memory parameter within {_MOST_SUMS} of zero."
+        )
+
+
 class Process:
-    """A zero-mean Gaussian process that is stationary after `_order` differences."""
+    """A zero-mean Gaussian process that is stationary, or whose differences are.
+
+    A model defines `_sdf`, `_stationary_acvs` and, if it can be nonstationary, `_order`.
+    """
 
     @property
     def _order(self) -> int:
+        """How often the process must be differenced to be stationary."""
         return 0
+
+    @property
+    def _terms(self) -> tuple["Process", ...]:
+        """The independent processes that add up to this one."""
+        return (self,)
 
     def _sdf(self, f: Array) -> Array:
         """Return the SDF at frequencies from 0 to 1/2."""
@@ -46,8 +80,37 @@ class Process:
         """Return lags 0 to n - 1 of the differences of `_order`."""
         raise NotImplementedError
 
-    def _stationary_sdf(self, f: Array) -> Array:
-        return self._sdf(f) * fd_sdf(f, -self._order)
+    def _quick_acvs(self, n: int) -> Array:
+        """Return `_stationary_acvs` to about eight digits, where that is much cheaper."""
+        return self._stationary_acvs(n)
+
+    def _grid_sdf(self, f: Array, spacing: Array | float) -> Array:
+        """Return the SDF on a grid, with a pole above frequency zero averaged over its cell."""
+        return self._sdf(f)
+
+    def _stationary_sdf(self, f: Array, spacing: float) -> Array:
+        """Return the SDF of the differences of `_order`, on a grid."""
+        return self._grid_sdf(f, spacing) * fd_sdf(f, -self._order)
+
+    def _acvs_of_differences(self, order: int, n: int, quick: bool = False) -> Array:
+        """Return lags 0 to n - 1 of the differences of `order`, which is `_order` or more."""
+        surplus = order - self._order
+        acvs = self._quick_acvs(n + surplus) if quick else self._stationary_acvs(n + surplus)
+        for _ in range(surplus):
+            acvs = -np.diff(np.append(acvs[1], acvs), 2)  # 2 s(k) - s(k - 1) - s(k + 1)
+        return acvs
+
+    def _embedding_lags(self, n: int) -> list[int]:
+        """Return the largest lags of the circulant embeddings to try, for a draw of n values."""
+        return _simulation.embedding_lags(n)
+
+    def __add__(self, other: "Process") -> "ProcessSum":
+        """Return the sum of two independent processes."""
+        from skwave.processes._sum import ProcessSum  # a subclass of this class
+
+        if not isinstance(other, Process):
+            return NotImplemented
+        return ProcessSum(self._terms + other._terms)
 
     def sdf(self, f: ArrayLike) -> Array:
         """Return the spectral density function.
@@ -83,7 +146,8 @@ class Process:
         ndarray
             Lags 0 to `n_lags`.
         """
-        check_fits_in_memory(check_count("n_lags", n_lags, 0), "acvs", "Lower n_lags.")
+        n_lags = check_count("n_lags", n_lags, 0)
+        check_fits_in_memory(_PER_LAG * n_lags, f"The work for n_lags={n_lags}", "Lower n_lags.")
         if self._order:
             raise ValueError(
                 f"{self!r} is not stationary, so it has no autocovariances. Use wavelet_variance, "
@@ -106,13 +170,19 @@ class Process:
         xarray.DataArray
             Over ``level``.
         """
-        taps = _checked(wavelet, n_levels, 16)
-        acvs, variances = self._stationary_acvs(taps.width(n_levels)), []
-        for level in range(1, n_levels + 1):
-            weights = theory.variance_weights(theory.increment_filter(taps, level, self._order))
-            variances.append(weights @ acvs[: weights.size] / 2**level)
+        taps = _checked_filter(wavelet, n_levels, _PER_TAP_OF_VARIANCES)
+        variances = sum(term._wavelet_variances(taps, n_levels) for term in self._terms)
         coords = level_coords(TimeAxis("time", 1), n_levels)
         return xr.DataArray(variances, coords, "level", "variance", {"wavelet": taps.name})
+
+    def _wavelet_variances(self, taps: WaveletFilter, n_levels: int) -> Array:
+        acvs = self._stationary_acvs(taps.width(n_levels))
+        variances = np.empty(n_levels)
+        for level in range(1, n_levels + 1):
+            weights = theory.variance_weights(theory.increment_filter(taps, level, self._order))
+            dwt_variance = weights @ acvs[: weights.size]
+            variances[level - 1] = dwt_variance / 2**level
+        return variances
 
     @shared_docs
     def decorrelation(
@@ -139,11 +209,17 @@ class Process:
         -------
         DecorrelationResult
         """
-        taps = _checked(wavelet, n_levels, 1024)
+        taps = _checked_filter(wavelet, n_levels, _PER_TAP_OF_SPECTRA)
+        max_lag = check_count("max_lag", max_lag)
+        check_fits_in_memory(
+            2 * _PER_LAG * max_lag * 2**n_levels,
+            f"The work for max_lag={max_lag}",
+            "Lower max_lag or n_levels.",
+        )
         if n is not None:
             check_length(check_count("n", n), 2**n_levels, f"n_levels={n_levels}", "raise n")
             check_fits_in_memory(4 * n * n, f"The matrix for n={n}", "Lower n.")
-        return report(self, taps, n_levels, check_count("max_lag", max_lag), n)
+        return report(self, taps, n_levels, max_lag, n)
 
     @shared_docs
     def packet_basis(
@@ -166,13 +242,16 @@ class Process:
         list of (level, index)
             A `basis` for :func:`dwpt`.
         """
-        taps = _checked(wavelet, n_levels, 1024)
+        taps = _checked_filter(wavelet, n_levels, _PER_TAP_OF_SPECTRA)
         check_real("max_range", max_range, above=0)
 
+        sdf = partial(self._grid_sdf, spacing=POLE_WIDTH)
+
         def varies(node: Node) -> bool:
-            if node[0] == n_levels:
+            level, _ = node
+            if level == n_levels:
                 return False
-            return bool(theory.dynamic_range(theory.node_sdf(self._sdf, taps, node)) > max_range)
+            return bool(theory.dynamic_range(theory.node_sdf(sdf, taps, node)) > max_range)
 
         return list(grow_basis(varies))
 
@@ -210,17 +289,35 @@ class Process:
             With shape (n,), or (n_series, n).
         """
         check_option("method", method, ("exact", "dwt", "spectral"))
-        n, rows = check_count("n", n), 1 if n_series is None else check_count("n_series", n_series)
-        check_fits_in_memory(n * rows, "The simulation", "Draw fewer series, or use stream.")
-        taps, draw = wavelet_filter(wavelet), (n, rows, stream(root_seed(random_state)))
+        n = check_count("n", n)
+        rows = 1 if n_series is None else check_count("n_series", n_series)
+        copies = min(len(self._terms), 2)  # a sum holds its total and one term
+        check_fits_in_memory(
+            n * (copies * rows + _PER_VALUE_OF_ONE_DRAW),
+            "The simulation",
+            "Draw fewer or shorter series, or use FDProcess.stream.",
+        )
+        check_summable(self, self._order)
+        taps = wavelet_filter(wavelet)
+        rng = stream(root_seed(random_state))
+        first, *others = self._terms
+        x = first._draw(method, taps, n, rows, rng)
+        for term in others:
+            x += term._draw(method, taps, n, rows, rng)
+        return x[0] if n_series is None else x
+
+    def _draw(
+        self, method: str, taps: WaveletFilter, n: int, rows: int, rng: np.random.Generator
+    ) -> Array:
+        """Draw the stationary differences, and sum them up."""
         if method == "exact":
-            x = _simulation.exact(self._stationary_acvs, *draw)
-        elif method == "spectral":
-            x = _simulation.spectral(self._stationary_sdf, self._stationary_acvs(1)[0], *draw)
+            x = _simulation.exact(self._stationary_acvs, self._embedding_lags(n), n, rows, rng)
         else:
-            x = _simulation.dwt_based(
-                self._stationary_sdf, self._stationary_acvs(1)[0], taps, *draw
-            )
+            variance = self._stationary_acvs(1)[0]
+            if method == "spectral":
+                x = _simulation.spectral(self._stationary_sdf, variance, n, rows, rng)
+            else:
+                x = _simulation.dwt_based(self._stationary_sdf, variance, taps, n, rows, rng)
         for _ in range(self._order):
             np.cumsum(x, axis=1, out=x)
-        return x[0] if n_series is None else x
+        return x

@@ -6,13 +6,21 @@ import numpy as np
 from scipy import fft
 
 from skwave._kernels.synthesis import durbin_levinson, refine
+from skwave._support.limits import check_fits_in_memory
 from skwave._types import Array
 from skwave._wavelets.pyramid import dwt_bands, dwt_taps, idwt
 from skwave.filters import WaveletFilter
 
-_LONGEST_RECURSION = 2**17
+# An SDF as a function of a grid's frequencies and of their spacing.
+GridSdf = Callable[[Array, float], Array]
+
+_LONGEST_RECURSION = 2**17  # values: it takes n^2 steps, which is some seconds here
+_MOST_RECURSION_STEPS = 2**41  # over all series: about ten minutes
 _ROUNDING = 1e-10  # of the variance
 _BLOCK = 2**20  # values drawn at a time
+_VALUES_PER_LAG = 12  # of working memory, for an embedding
+_PANELS = 64  # in an octave, for its average
+_NODES = 8  # of the Gauss-Legendre rule in each panel
 
 
 def _from_spectrum(spectrum: Array, n: int, rows: int, rng: np.random.Generator) -> Array:
@@ -20,24 +28,44 @@ def _from_spectrum(spectrum: Array, n: int, rows: int, rng: np.random.Generator)
     size = 2 * (spectrum.size - 1)
     amplitudes = np.sqrt(spectrum * (size / 2))
     amplitudes[[0, -1]] *= np.sqrt(2)  # these two are real
-    out, step = np.empty((rows, n)), max(_BLOCK // size, 1)
+    out = np.empty((rows, n))
+    step = max(_BLOCK // size, 1)
     for start in range(0, rows, step):
         noise = rng.standard_normal((min(step, rows - start), 2 * spectrum.size)).view(complex)
         out[start : start + step] = fft.irfft(noise * amplitudes, size)[:, :n]
     return out
 
 
-def exact(acvs: Callable[[int], Array], n: int, rows: int, rng: np.random.Generator) -> Array:
+def embedding_lags(n: int) -> list[int]:
+    """Return the lags at which to wrap the autocovariances. Slow decay needs a late one."""
+    least = fft.next_fast_len(max(n, 2), real=True)
+    return [least, 4 * least, 16 * least]
+
+
+def exact(
+    acvs: Callable[[int], Array], lags: list[int], n: int, rows: int, rng: np.random.Generator
+) -> Array:
     """Draw by circulant embedding (Davies and Harte 1987), or else by exact recursion."""
-    half = fft.next_fast_len(max(n, 2), real=True)
-    for growth in (1, 4, 16):
-        eigenvalues = fft.dct(acvs(growth * half + 1), type=1)
-        if -np.minimum(eigenvalues, 0).sum() <= _ROUNDING * eigenvalues.sum():
+    for lag in lags:
+        check_fits_in_memory(
+            _VALUES_PER_LAG * lag, f"The embedding for n={n:,}", "Lower n, or use method='dwt'."
+        )
+        eigenvalues = fft.dct(acvs(lag + 1), type=1)
+        negative_part = -np.minimum(eigenvalues, 0).sum()
+        if negative_part <= _ROUNDING * eigenvalues.sum():
             return _from_spectrum(np.maximum(eigenvalues, 0), n, rows, rng)
-    if n > _LONGEST_RECURSION:
+    return _by_recursion(acvs, n, rows, rng)
+
+
+def _by_recursion(
+    acvs: Callable[[int], Array], n: int, rows: int, rng: np.random.Generator
+) -> Array:
+    """Draw each value given all before it, by the Durbin-Levinson recursion."""
+    if n > _LONGEST_RECURSION or rows * n * n > _MOST_RECURSION_STEPS:
         raise ValueError(
             f"Circulant embedding fails for this process, and the exact recursion is too slow "
-            f"for n={n:,}. Use n up to {_LONGEST_RECURSION:,}, or method='spectral'."
+            f"for n={n:,} and n_series={rows:,}. Use n up to {_LONGEST_RECURSION:,} and fewer "
+            "series, or method='spectral'."
         )
     covariances = acvs(n)
     covariances[0] *= 1 + 100 * _ROUNDING  # a band-limited process is singular to rounding
@@ -47,29 +75,32 @@ def exact(acvs: Callable[[int], Array], n: int, rows: int, rng: np.random.Genera
     return x
 
 
-def spectral(
-    sdf: Callable[[Array], Array], variance: float, n: int, rows: int, rng: np.random.Generator
-) -> Array:
+def spectral(sdf: GridSdf, variance: float, n: int, rows: int, rng: np.random.Generator) -> Array:
     """Draw by Gaussian spectral synthesis on 4n frequencies (Percival and Walden 2000, 7.8)."""
     half = fft.next_fast_len(2 * n, real=True)
-    spectrum = np.append(0.0, sdf(np.arange(1, half + 1) / (2 * half)))
+    size = 2 * half
+    spectrum = sdf(np.arange(1, half + 1) / size, 1 / size)
     # Frequency zero may be a pole. It gets the variance that the others leave.
-    spectrum[0] = max(2 * half * variance - 2 * spectrum.sum() + spectrum[-1], 0)
-    return _from_spectrum(spectrum, n, rows, rng)
+    others = 2 * spectrum.sum() - spectrum[-1]  # each comes twice on the circle, except 1/2
+    at_zero = max(size * variance - others, 0)
+    return _from_spectrum(np.append(at_zero, spectrum), n, rows, rng)
 
 
-def _band_averages(sdf: Callable[[Array], Array], variance: float, n_levels: int) -> Array:
+def _band_averages(sdf: GridSdf, variance: float, n_levels: int) -> Array:
     """Return C_1, ..., C_J, the SDF's averages over octaves, and C_(J+1) from what is left."""
-    nodes, weights = np.polynomial.legendre.leggauss(8)
-    across = ((np.arange(64)[:, None] + (nodes + 1) / 2) / 64).ravel()
-    widths = 0.5 ** np.arange(1, n_levels + 1)
-    values = sdf((widths[:, None] / 2 * (1 + across)).ravel()).reshape(n_levels, -1)
-    averages = values @ np.tile(weights / 128, 64)
-    return np.append(averages, max(variance - averages @ widths, 0) / widths[-1])
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)  # on (-1, 1)
+    across = ((np.arange(_PANELS)[:, None] + (nodes + 1) / 2) / _PANELS).ravel()  # on (0, 1)
+    shares = np.tile(weights / 2 / _PANELS, _PANELS)
+    widths = 0.5 ** np.arange(1, n_levels + 1)  # of each octave, with its negative frequencies
+    averages = np.array(
+        [sdf(lowest * (1 + across), lowest / across.size) @ shares for lowest in widths / 2]
+    )
+    left = max(variance - averages @ widths, 0)
+    return np.append(averages, left / widths[-1])
 
 
 def dwt_based(
-    sdf: Callable[[Array], Array],
+    sdf: GridSdf,
     variance: float,
     wavelet: WaveletFilter,
     n: int,
@@ -84,8 +115,9 @@ def dwt_based(
     n_levels = int(np.ceil(np.log2(4 * n)))
     deviations = np.sqrt(_band_averages(sdf, variance, n_levels))
     n_coarse = min(n_levels, int(np.ceil(np.log2(4 * wavelet.length))))
-    n_fine, circle = n_levels - n_coarse, 2**n_coarse
-    sizes = [n]
+    n_fine = n_levels - n_coarse
+    circle = 2**n_coarse
+    sizes = [n]  # how many coefficients of each level reach the arc
     for _ in range(n_fine):
         sizes.append(sizes[-1] // 2 + wavelet.length // 2)
 
