@@ -23,20 +23,34 @@ def without_offset(x: Array) -> Array:
     flat = x.reshape(x.shape[0], -1)
     first = flat[:, :1]
     if np.isnan(first).any():
-        first = np.take_along_axis(flat, np.argmax(~np.isnan(flat), axis=1)[:, None], axis=1)
+        first_observed = np.argmax(~np.isnan(flat), axis=1)
+        first = np.take_along_axis(flat, first_observed[:, None], axis=1)
     return np.subtract(flat, first, dtype=np.float64, order="C").reshape(x.shape)
 
 
+def centred(x: Array) -> Array:
+    """Return a float64 copy of each series without gaps, less its mean, whatever its offset."""
+    x = without_offset(x)
+    x -= x.mean(axis=1, keepdims=True)
+    return x
+
+
 def _modwt_levels(v: Array, wavelet: WaveletFilter, n_levels: int, stride: int) -> Iterator[Array]:
-    """Yield the levels of the rows of v, which is overwritten."""
-    taps = modwt_taps(wavelet)
-    rows, smooth, store = v.shape[0], v.reshape(-1), np.empty(v.size)
-    for level in range(n_levels):
-        step = stride << level
+    """Yield the levels of the rows of v, whose neighbours in time are `stride` apart.
+
+    Each level's scaling coefficients overwrite those of the last, starting with v itself.
+    """
+    h, g = modwt_taps(wavelet)
+    rows = len(v)
+    v_store = v.reshape(-1)
+    w_store = np.empty(v.size)
+    for level in range(1, n_levels + 1):
+        step = stride * 2 ** (level - 1)
         count = max(v.shape[1] - (wavelet.length - 1) * step, 0)
-        w = store[: rows * count].reshape(rows, count)
-        source, v = v, smooth[: rows * count].reshape(rows, count)
-        modwt_kernels.nonboundary_step(source, step, *taps, w, v)
+        w = w_store[: rows * count].reshape(rows, count)
+        next_v = v_store[: rows * count].reshape(rows, count)
+        modwt_kernels.nonboundary_step(v, step, h, g, w, next_v)
+        v = next_v
         yield w
 
 
@@ -45,7 +59,7 @@ def modwt_levels(x: Array, wavelet: WaveletFilter, n_levels: int) -> Iterator[Ar
 
     The levels share one buffer: the caller may overwrite a level, and must copy it to keep it.
     """
-    return _modwt_levels(without_offset(x), wavelet, n_levels, 1)
+    return _modwt_levels(without_offset(x), wavelet, n_levels, stride=1)
 
 
 def dwt_levels(x: Array, wavelet: WaveletFilter, n_levels: int) -> Iterator[Array]:
@@ -53,14 +67,18 @@ def dwt_levels(x: Array, wavelet: WaveletFilter, n_levels: int) -> Iterator[Arra
 
     Column t of level j is coefficient t + ``wavelet.n_boundary(j, "dwt")``.
     """
-    taps = dwt_taps(wavelet)
-    v, first = without_offset(x), 0
+    h, g = dwt_taps(wavelet)
+    rows, n = x.shape
+    phases = dwt_kernels.phase_buffer(h)
+    v = without_offset(x)
+    first = 0  # the index of the first coefficient in v
     for level in range(1, n_levels + 1):
         source = kernel_ready(v[:, first % 2 :])  # outputs end on odd times
         first = wavelet.n_boundary(level, "dwt")
-        count = max((x.shape[1] >> level) - first, 0)
-        w, v = np.empty((x.shape[0], count)), np.empty((x.shape[0], count))
-        dwt_kernels.nonboundary_step(source, *taps, w, v, dwt_kernels.phase_buffer(taps[0]))
+        count = max(n // 2**level - first, 0)
+        w = np.empty((rows, count))
+        v = np.empty((rows, count))
+        dwt_kernels.nonboundary_step(source, h, g, w, v, phases)
         yield w
 
 
@@ -73,12 +91,14 @@ def field_levels(
     buffer is shared as in `modwt_levels`.
     """
     n, height, width = x.shape
+    depth_y, depth_x = n_levels
     rows = without_offset(x).reshape(n * height, width)
-    for level_x, across in enumerate(_modwt_levels(rows, wavelet, n_levels[1], 1), 1):
+    for level_x, across in enumerate(_modwt_levels(rows, wavelet, depth_x, stride=1), 1):
+        # In a flattened field, a value's neighbour below is one line further on.
         columns = across.shape[1]
-        depth = min(level_x, n_levels[0]) if diagonal else n_levels[0]
         flat = across.reshape(n, height * columns)
-        for level_y, w in enumerate(_modwt_levels(flat, wavelet, depth, columns), 1):
+        depth = min(level_x, depth_y) if diagonal else depth_y
+        for level_y, w in enumerate(_modwt_levels(flat, wavelet, depth, stride=columns), 1):
             if level_y == level_x or not diagonal:
                 lines = max(height - wavelet.n_boundary(level_y), 0)
                 yield (level_y, level_x), w.reshape(n, lines, columns)
@@ -98,11 +118,11 @@ def field_energy(x: Array, wavelet: WaveletFilter, n_levels: tuple[int, int]) ->
     outputs that straddle two lines are then set to zero.
     """
     n, height, width = x.shape
+    depth_y, depth_x = n_levels
+    flat = without_offset(x).reshape(n, -1)
     sums = []
-    for level, w in enumerate(
-        _modwt_levels(without_offset(x).reshape(n, -1), wavelet, n_levels[1], 1), 1
-    ):
-        lines = w[:, : (height - 1) * width].reshape(n, height - 1, width)
-        lines[..., width - wavelet.n_boundary(level) :] = 0
-        sums.append(modwt_energy(w, wavelet, n_levels[0], width))
+    for level_x, w in enumerate(_modwt_levels(flat, wavelet, depth_x, stride=1), 1):
+        all_but_last_line = w[:, : (height - 1) * width].reshape(n, height - 1, width)
+        all_but_last_line[..., width - wavelet.n_boundary(level_x) :] = 0
+        sums.append(modwt_energy(w, wavelet, depth_y, stride=width))
     return np.stack(sums, axis=-1)

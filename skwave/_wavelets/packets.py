@@ -4,10 +4,10 @@ Node (j, n) covers n to n + 1 times 1 / 2^(j + 1) cycles a sample and holds N //
 coefficients. A node with an odd count carries its last value over when it is split.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,25 @@ Node: TypeAlias = tuple[int, int]
 Basis: TypeAlias = tuple[Node, ...]
 
 
+class _Level(NamedTuple):
+    """The nodes that one level has on the way to a basis."""
+
+    size: int  # the number of coefficients in each
+    indices: Array
+    is_leaf: Array  # whether each belongs to the basis; the others are split
+    columns: Array  # where the leaves lie in a row of coefficients, as (leaves, size)
+
+    @property
+    def parents(self) -> Array:
+        """The indices of the nodes that are split."""
+        return self.indices[~self.is_leaf]
+
+    @property
+    def n_carried(self) -> int:
+        """How many values those nodes carry over."""
+        return self.parents.size if self.size % 2 else 0
+
+
 def uniform_basis(level: int) -> Basis:
     """Return all the nodes of one level."""
     return tuple((level, n) for n in range(2**level))
@@ -26,7 +45,9 @@ def uniform_basis(level: int) -> Basis:
 
 def dwt_basis(n_levels: int) -> Basis:
     """Return the nodes that make up the DWT."""
-    return ((n_levels, 0), *((level, 1) for level in range(n_levels, 0, -1)))
+    scaling = (n_levels, 0)
+    wavelets = [(level, 1) for level in range(n_levels, 0, -1)]
+    return (scaling, *wavelets)
 
 
 def grow_basis(should_split: Callable[[Node], bool], node: Node = (0, 0)) -> Basis:
@@ -38,51 +59,86 @@ def grow_basis(should_split: Callable[[Node], bool], node: Node = (0, 0)) -> Bas
 
 def children(node: Node) -> tuple[Node, Node]:
     """Return the lower and the upper half of a node's band."""
-    return (node[0] + 1, 2 * node[1]), (node[0] + 1, 2 * node[1] + 1)
+    level, index = node
+    return (level + 1, 2 * index), (level + 1, 2 * index + 1)
 
 
-def check_basis(basis: Iterable[Any]) -> Basis:
-    """Sort nodes by frequency, and check that they cover every frequency once."""
+def _read_nodes(basis: Iterable[Sequence[int]]) -> list[Node]:
+    """Return a user's nodes as pairs of whole numbers."""
     try:
-        nodes = [(j, n) for j, n in basis]
-        if not all(isinstance(k, Integral) and int(k) >= 0 for node in nodes for k in node):
-            raise TypeError
+        nodes = [(level, index) for level, index in basis]
     except (TypeError, ValueError):
-        raise TypeError(
-            f"basis must list (level, index) pairs, like [(1, 0), (2, 2), (2, 3)]; got {basis!r}."
-        ) from None
-    edge = 0.0
-    nodes = sorted(((int(j), int(n)) for j, n in nodes), key=lambda node: node[1] * 0.5 ** node[0])
-    for j, n in nodes:
-        if n * 0.5**j != edge or edge >= 1:
-            break
-        edge += 0.5**j
+        pass
     else:
-        if edge == 1:
-            return tuple(nodes)
-    raise ValueError(
-        f"basis={nodes!r:.200} leaves a hole or an overlap at {edge / 2:g} cycles a sample. Its "
-        "nodes must cover 0 to 1/2 once."
+        if all(isinstance(k, Integral) and int(k) >= 0 for node in nodes for k in node):
+            return [(int(level), int(index)) for level, index in nodes]
+    raise TypeError(
+        f"basis must list (level, index) pairs, like [(1, 0), (2, 2), (2, 3)]; got {basis!r}."
     )
 
 
-def filter_path(node: Node) -> list[bool]:
-    """Tell for each level down to `node` whether the wavelet filter is the one applied."""
+def _lower_edge(node: Node) -> float:
+    """Return where a node's band begins, as a share of the frequencies from 0 to 1/2."""
     level, index = node
-    return [(index >> (level - j)) % 4 in (1, 2) for j in range(1, level + 1)]
+    return index * 0.5**level
+
+
+def check_basis(basis: Iterable[Sequence[int]]) -> Basis:
+    """Sort nodes by frequency, and check that they cover every frequency once."""
+    nodes = sorted(_read_nodes(basis), key=_lower_edge)
+    covered = 0.0  # a sum of powers of two, which is exact
+    n_adjoining = 0
+    for level, index in nodes:
+        if _lower_edge((level, index)) != covered or covered >= 1:
+            break
+        covered += 0.5**level
+        n_adjoining += 1
+    if n_adjoining < len(nodes) or covered != 1:
+        raise ValueError(
+            f"basis={nodes!r:.200} leaves a hole or an overlap at {covered / 2:g} cycles a sample. "
+            "Its nodes must cover 0 to 1/2 once."
+        )
+    return tuple(nodes)
+
+
+def filter_path(node: Node) -> list[bool]:
+    """Tell for each level down to `node` whether the wavelet filter is the one applied.
+
+    In frequency order, it makes the nodes whose index is 1 or 2 modulo 4 (Percival and Walden
+    2000, section 6.1).
+    """
+    level, index = node
+    ancestors = [index // 2 ** (level - j) for j in range(1, level + 1)]
+    return [ancestor % 4 in (1, 2) for ancestor in ancestors]
 
 
 def phase_shift(node: Node, wavelet: WaveletFilter) -> int:
     """Return by how many samples a node's coefficients lag."""
-    delays = (wavelet.delay, wavelet.length - 1 - wavelet.delay)
-    return int(sum(2**k * delays[high] for k, high in enumerate(filter_path(node))) + 0.5)
+    scaling_delay = wavelet.delay
+    wavelet_delay = wavelet.length - 1 - wavelet.delay
+    lag = sum(
+        2**stage * (wavelet_delay if is_high_pass else scaling_delay)
+        for stage, is_high_pass in enumerate(filter_path(node))
+    )
+    return int(lag + 0.5)
+
+
+def _places_of_children(parents: Array) -> tuple[Array, Array]:
+    """Return where the wavelet and the scaling child of each parent lie among all the children.
+
+    The scaling child comes first, unless the parent is odd: that holds its band upside down.
+    """
+    first = 2 * np.arange(parents.size)
+    is_odd = parents % 2 == 1
+    return np.where(is_odd, first, first + 1), np.where(is_odd, first + 1, first)
 
 
 def _in_frequency_order(w: Array, v: Array, parents: Array) -> Array:
-    """Interleave children, (rows, parents, n) each. Odd parents hold their band upside down."""
+    """Interleave the wavelet and the scaling children, (rows, parents, n) each."""
     out = np.empty((w.shape[0], 2 * parents.size, w.shape[2]), w.dtype)
-    first = 2 * np.arange(parents.size)
-    out[:, first + parents % 2], out[:, first + 1 - parents % 2] = v, w
+    w_places, v_places = _places_of_children(parents)
+    out[:, w_places] = w
+    out[:, v_places] = v
     return out
 
 
@@ -93,64 +149,86 @@ def split(nodes: Array, parents: Array, wavelet: WaveletFilter) -> Array:
     return _in_frequency_order(both[..., :half], both[..., half : 2 * half], parents)
 
 
+def _merge(nodes: Array, carried: Array, parents: Array, wavelet: WaveletFilter) -> Array:
+    """Undo `split`. The `carried` values are (rows, parents), or have no columns."""
+    w_places, v_places = _places_of_children(parents)
+    parts = [nodes[:, w_places], nodes[:, v_places]]
+    if carried.size:
+        parts.append(carried[..., None])
+    both = np.concatenate(parts, axis=2)
+    return pyramid.idwt(both.reshape(-1, both.shape[2]), wavelet, 1).reshape(both.shape)
+
+
 @lru_cache(maxsize=32)
-def _levels_of(basis: Basis, n: int) -> list[tuple[Array, Array, Array]]:
-    """For each level: the nodes present, which are leaves, and where the leaves lie in a row."""
-    levels, indices = np.array(basis).T
-    sizes = n >> levels
-    starts = np.cumsum(sizes) - sizes
-    plan, present = [], np.zeros(1, int)
-    for level in range(levels.max() + 1):
-        is_leaf = np.isin(present, indices[levels == level])
-        plan.append((present, is_leaf, starts[levels == level, None] + np.arange(n >> level)))
-        present = (2 * present[~is_leaf, None] + [0, 1]).ravel()
-    return plan
+def _levels_of(basis: Basis, n: int) -> list[_Level]:
+    """Describe each level from the series itself down to the deepest node of `basis`."""
+    leaf_levels, leaf_indices = np.array(basis).T
+    leaf_sizes = n // 2**leaf_levels
+    leaf_starts = np.cumsum(leaf_sizes) - leaf_sizes
+    levels = []
+    indices = np.zeros(1, int)
+    for j in range(leaf_levels.max() + 1):
+        here = leaf_levels == j
+        size = n // 2**j
+        columns = leaf_starts[here, None] + np.arange(size)
+        level = _Level(size, indices, np.isin(indices, leaf_indices[here]), columns)
+        levels.append(level)
+        indices = np.column_stack([2 * level.parents, 2 * level.parents + 1]).ravel()
+    return levels
 
 
 def carried_levels(basis: Basis, n: int) -> list[int]:
     """Return the level of the node that each carried value was the last of."""
-    plan = enumerate(_levels_of(basis, n))
-    return [j for j, (_, is_leaf, _) in plan for _ in range((~is_leaf).sum() * ((n >> j) % 2))]
+    carried = []
+    for j, level in enumerate(_levels_of(basis, n)):
+        carried += [j] * level.n_carried
+    return carried
 
 
 def dwpt(x: Array, wavelet: WaveletFilter, basis: Basis) -> Array:
     """Return the nodes of `basis` side by side, and then the carried values."""
     out = np.empty(x.shape, x.dtype)
-    nodes, end = x[:, None], sum(x.shape[1] >> level for level, _ in basis)
-    for present, is_leaf, places in _levels_of(basis, x.shape[1]):
-        out[:, places] = nodes[:, is_leaf]
-        nodes = nodes[:, ~is_leaf]
-        if nodes.size:
-            if nodes.shape[2] % 2:
-                out[:, end : end + nodes.shape[1]] = nodes[..., -1]
-                end += nodes.shape[1]
-            nodes = split(nodes, present[~is_leaf], wavelet)
+    levels = _levels_of(basis, x.shape[1])
+    next_carried = sum(level.columns.size for level in levels)
+    nodes = x[:, None]
+    for level in levels:
+        out[:, level.columns] = nodes[:, level.is_leaf]
+        nodes = nodes[:, ~level.is_leaf]
+        if not nodes.size:
+            break
+        if level.n_carried:
+            out[:, next_carried : next_carried + level.n_carried] = nodes[..., -1]
+            next_carried += level.n_carried
+        nodes = split(nodes, level.parents, wavelet)
     return out
+
+
+def _idwpt_by_pyramid(coefficients: Array, wavelet: WaveletFilter, depth: int) -> Array:
+    """Undo `dwpt` for the basis of the DWT, without carried values. This way is faster."""
+    n = coefficients.shape[1]
+    coarse_to_fine = np.split(coefficients, [n // 2**j for j in range(depth, 0, -1)], axis=1)
+    return pyramid.idwt(np.hstack(coarse_to_fine[::-1]), wavelet, depth)
 
 
 def idwpt(coefficients: Array, wavelet: WaveletFilter, basis: Basis) -> Array:
     """Undo `dwpt`."""
-    rows, end = coefficients.shape
-    depth = basis[0][0]
-    if depth and basis == dwt_basis(depth) and end % 2**depth == 0:  # the pyramid is faster
-        nodes_in_order = np.split(coefficients, [end >> j for j in range(depth, 0, -1)], axis=1)
-        return pyramid.idwt(np.hstack(nodes_in_order[::-1]), wavelet, depth)
-    nodes = coefficients[:, :0, None]
-    for present, is_leaf, places in reversed(_levels_of(basis, end)):
-        size, parents = places.shape[1], present[~is_leaf]
-        level = np.empty((rows, present.size, size), coefficients.dtype)
-        for slot, place in zip(np.flatnonzero(is_leaf), places[:, 0], strict=True):
-            level[:, slot] = coefficients[:, place : place + size]
+    rows, n = coefficients.shape
+    depth, _ = basis[0]
+    if depth > 0 and basis == dwt_basis(depth) and n % 2**depth == 0:
+        return _idwpt_by_pyramid(coefficients, wavelet, depth)
+    end_of_carried = n
+    below: Array = np.empty(0)  # the nodes of the level below; the deepest has none
+    for level in reversed(_levels_of(basis, n)):
+        nodes = np.empty((rows, level.indices.size, level.size), coefficients.dtype)
+        for place, start in zip(np.flatnonzero(level.is_leaf), level.columns[:, 0], strict=True):
+            nodes[:, place] = coefficients[:, start : start + level.size]
+        parents = level.parents
         if parents.size:
-            first = 2 * np.arange(parents.size)
-            parts = [nodes[:, first + 1 - parents % 2], nodes[:, first + parents % 2]]
-            if size % 2:
-                parts.append(coefficients[:, end - parents.size : end, None])
-                end -= parents.size
-            merged = pyramid.idwt(np.concatenate(parts, axis=2).reshape(-1, size), wavelet, 1)
-            level[:, ~is_leaf] = merged.reshape(rows, parents.size, size)
-        nodes = level
-    return nodes[:, 0]
+            carried = coefficients[:, end_of_carried - level.n_carried : end_of_carried]
+            end_of_carried -= level.n_carried
+            nodes[:, ~level.is_leaf] = _merge(below, carried, parents, wavelet)
+        below = nodes
+    return below[:, 0]
 
 
 def modwpt_levels(x: Array, wavelet: WaveletFilter, n_levels: int) -> Iterator[Array]:

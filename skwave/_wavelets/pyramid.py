@@ -1,11 +1,20 @@
 """The DWT, MODWT and MRA of plain arrays whose rows are series."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from skwave._kernels import dwt as dwt_kernels
 from skwave._kernels import modwt as modwt_kernels
 from skwave._types import Array
 from skwave.filters import WaveletFilter
+
+
+class Step(NamedTuple):
+    """The wavelet and the scaling coefficients of one level."""
+
+    w: Array
+    v: Array
 
 
 def dwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> tuple[Array, Array]:
@@ -21,7 +30,7 @@ def modwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> t
 
 def kernel_ready(x: Array) -> Array:
     """Return x in the one memory layout that the kernels are compiled for."""
-    return np.require(x, requirements=["C", "W", "A", "E"])
+    return np.require(x, requirements=["C_CONTIGUOUS", "WRITEABLE", "ALIGNED", "ENSUREARRAY"])
 
 
 def reflect(x: Array) -> Array:
@@ -29,16 +38,22 @@ def reflect(x: Array) -> Array:
     return np.concatenate([x, x[..., ::-1]], axis=-1)
 
 
+def deepest_level(n: int) -> int:
+    """Return the deepest level at which the DWT of n values has a coefficient: floor(log2 n)."""
+    return n.bit_length() - 1
+
+
 def dwt_bands(n: int, n_levels: int) -> list[slice]:
     """Return where W1, ..., WJ and VJ lie in a row. The carried values follow VJ."""
-    sizes = [n >> level for level in range(1, n_levels + 1)] + [n >> n_levels]
+    sizes = [n // 2**level for level in range(1, n_levels + 1)] + [n // 2**n_levels]
     ends = np.cumsum(sizes).tolist()
     return [slice(end - size, end) for end, size in zip(ends, sizes, strict=True)]
 
 
 def dwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     """Return the periodic DWT of each row: W1, ..., WJ, VJ, carried values."""
-    out, scratch = np.empty(x.shape, x.dtype), np.empty(x.shape[1] // 2, x.dtype)
+    out = np.empty(x.shape, x.dtype)
+    scratch = np.empty(x.shape[1] // 2, x.dtype)
     h, g = dwt_taps(wavelet, x.dtype)
     dwt_kernels.dwt(kernel_ready(x), h, g, n_levels, out, scratch, dwt_kernels.phase_buffer(h))
     return out
@@ -59,38 +74,44 @@ def modwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     return out
 
 
-def modwt_step(x: Array, wavelet: WaveletFilter, level: int) -> tuple[Array, Array]:
+def modwt_step(x: Array, wavelet: WaveletFilter, level: int) -> Step:
     """Return the periodic wavelet and scaling coefficients of `level`, from the level above."""
-    w, v = np.empty(x.shape, x.dtype), np.empty(x.shape, x.dtype)
-    taps = modwt_taps(wavelet, x.dtype)
-    modwt_kernels.periodic_step(kernel_ready(x), 2 ** (level - 1), *taps, w, v)
-    return w, v
+    w = np.empty(x.shape, x.dtype)
+    v = np.empty(x.shape, x.dtype)
+    h, g = modwt_taps(wavelet, x.dtype)
+    modwt_kernels.periodic_step(kernel_ready(x), 2 ** (level - 1), h, g, w, v)
+    return Step(w, v)
 
 
 def imodwt(coefficients: Array, wavelet: WaveletFilter) -> Array:
     """Undo `modwt`. The inverse applies the same filters, backwards in time."""
+    n_levels = coefficients.shape[1] - 1
     backwards = coefficients[..., ::-1]
     smooth = backwards[:, -1]
-    for level in range(coefficients.shape[1] - 1, 0, -1):
-        smooth = modwt_step(smooth, wavelet, level)[1]
-        smooth += modwt_step(backwards[:, level - 1], wavelet, level)[0]
+    for level in range(n_levels, 0, -1):
+        smooth = modwt_step(smooth, wavelet, level).v
+        smooth += modwt_step(backwards[:, level - 1], wavelet, level).w
     return np.ascontiguousarray(smooth[:, ::-1])
+
+
+def _synthesise(band: Array, wavelet: WaveletFilter, level: int, is_smooth: bool) -> Array:
+    """Do as `imodwt`, for coefficients that are zero outside one band."""
+    first_step = modwt_step(band[:, ::-1], wavelet, level)
+    backwards = first_step.v if is_smooth else first_step.w
+    del first_step  # its other half is as large as the series
+    for finer in range(level - 1, 0, -1):
+        backwards = modwt_step(backwards, wavelet, finer).v
+    return backwards[:, ::-1]
 
 
 def modwt_mra(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     """Return D1, ..., DJ, SJ from the MODWT (Whitcher et al. 2002, equations 20 and 21)."""
-
-    def synthesise(band: Array, level: int, is_smooth: bool) -> Array:
-        backwards = modwt_step(band[:, ::-1], wavelet, level)[is_smooth]
-        for finer in range(level - 1, 0, -1):
-            backwards = modwt_step(backwards, wavelet, finer)[1]
-        return backwards[:, ::-1]
-
-    parts, v = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype), x
+    parts = np.empty((x.shape[0], n_levels + 1, x.shape[1]), x.dtype)
+    v = x
     for level in range(1, n_levels + 1):
         w, v = modwt_step(v, wavelet, level)
-        parts[:, level - 1] = synthesise(w, level, False)
-    parts[:, -1] = synthesise(v, n_levels, True)
+        parts[:, level - 1] = _synthesise(w, wavelet, level, is_smooth=False)
+    parts[:, -1] = _synthesise(v, wavelet, n_levels, is_smooth=True)
     return parts
 
 
