@@ -1,6 +1,7 @@
 """Formulas of the fractionally differenced (FD) process, with unit innovation variance."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,19 @@ from scipy import special
 from skwave._kernels.synthesis import add_decaying_echoes
 from skwave._types import Array
 
-_FASTEST_RATE = 50
+_FASTEST_RATE = 50  # of decay; faster exponentials are below 1e-21 after one step
+_EXPONENTIALS_AT_ONCE = 32  # their number is a multiple of this, which fills whole vectors
+
+
+class _Accuracy(NamedTuple):
+    """How finely `fractional_sum` covers the rates of decay."""
+
+    step: float  # between the logs of neighbouring rates
+    margin: float  # the slowest exponential lasts this many times the length of the series
+
+
+_FINE = _Accuracy(step=0.4, margin=1e7)  # good to about 1e-9
+_ROUGH = _Accuracy(step=0.7, margin=1e3)  # good to about 1e-5
 
 
 def n_differences(delta: float) -> int:
@@ -30,25 +43,29 @@ def fd_variance(delta: ArrayLike) -> Array:
 
 
 def _running_product(first: ArrayLike, ratios: Array) -> Array:
+    """Return the sequence that starts at `first` and has these ratios between neighbours."""
     first = np.broadcast_to(first, (*ratios.shape[:-1], 1))
     return np.cumprod(np.concatenate([first, ratios], axis=-1), axis=-1)
 
 
 def fd_acvs(delta: ArrayLike, n: int) -> Array:
     """Return lags 0 to n - 1, for each delta below 1/2 (Whitcher et al. 2002, equation 5)."""
-    delta, lags = np.asarray(delta)[..., None], np.arange(1, n)
+    delta = np.asarray(delta)[..., None]
+    lags = np.arange(1, n)
     return _running_product(fd_variance(delta), (lags + delta - 1) / (lags - delta))
 
 
 def fd_lowpass_power(delta: ArrayLike, cutoff: ArrayLike) -> Array:
     """Return the integral of the SDF from -cutoff to cutoff, for delta below 1/2."""
+    # Substituting u = sin(pi f)^2 makes it an incomplete beta function.
     share = special.betainc(0.5 - np.asarray(delta), 0.5, np.sin(np.pi * np.asarray(cutoff)) ** 2)
     return fd_variance(delta) * share
 
 
 def prediction_variances(delta: float, n: int) -> Array:
     """Return the variances of one-step prediction errors (Hosking 1981)."""
-    return _running_product(fd_variance(delta), 1 - (delta / (np.arange(1, n) - delta)) ** 2)
+    partial_autocorrelations = delta / (np.arange(1, n) - delta)
+    return _running_product(fd_variance(delta), 1 - partial_autocorrelations**2)
 
 
 def exponentials(delta: float, count: int, step: float) -> tuple[Array, Array]:
@@ -59,8 +76,21 @@ def exponentials(delta: float, count: int, step: float) -> tuple[Array, Array]:
     ``weights * decays**(k - 1)``, with a relative error of the order exp(-pi^2 / step).
     """
     rates = _FASTEST_RATE * np.exp(-step * np.arange(count))
-    weights = step * rates * np.exp(-rates * (1 + delta)) * (-np.expm1(-rates)) ** -delta
-    return np.exp(-rates), weights * np.sin(np.pi * delta) / np.pi
+    decays = np.exp(-rates)
+    widths = step * rates
+    # At lag one: the powers of the decays supply the other lags.
+    weights = widths * np.exp(-rates * (1 + delta)) * (-np.expm1(-rates)) ** -delta
+    return decays, weights * np.sin(np.pi * delta) / np.pi
+
+
+def _exponentials_for_length(delta: float, n: int, accuracy: _Accuracy) -> tuple[Array, Array]:
+    """Return `exponentials` that are accurate up to lag n."""
+    n_needed = math.log(_FASTEST_RATE * n * accuracy.margin) / accuracy.step
+    count = _EXPONENTIALS_AT_ONCE * math.ceil(n_needed / _EXPONENTIALS_AT_ONCE)
+    decays, weights = exponentials(delta, count, accuracy.step)
+    # The last one stands for all slower ones too, whose weights form a geometric series.
+    weights[-1] /= -math.expm1(-accuracy.step * (1 - delta))
+    return decays, weights
 
 
 def fractional_sum(x: Array, delta: float, rough: bool = False) -> Array:
@@ -68,16 +98,15 @@ def fractional_sum(x: Array, delta: float, rough: bool = False) -> Array:
 
     It takes O(n), and is good to about 1e-9, or to 1e-5 and twice as fast if `rough`.
     """
-    whole, n = math.floor(delta + 0.5), x.shape[-1]
-    step, margin = (0.7, 1e3) if rough else (0.4, 1e7)
-    count = 32 * math.ceil(math.log(_FASTEST_RATE * n * margin) / step / 32)
-    decays, weights = exponentials(delta - whole, count, step)
-    weights[-1] /= -math.expm1(-step * (1 - delta + whole))  # it stands for all slower ones too
+    n = x.shape[-1]
+    whole = math.floor(delta + 0.5)  # this part is done by differences or cumulative sums
+    decays, weights = _exponentials_for_length(delta - whole, n, _ROUGH if rough else _FINE)
     rows = np.ascontiguousarray(x).reshape(-1, n)
-    for _ in range(-whole):
+    for _ in range(max(-whole, 0)):
         rows[:, 1:] = np.diff(rows)
-    add_decaying_echoes(rows, np.zeros((len(rows), count)), decays, weights)
-    for _ in range(whole):
+    at_rest = np.zeros((len(rows), decays.size))
+    add_decaying_echoes(rows, at_rest, decays, weights)
+    for _ in range(max(whole, 0)):
         np.cumsum(rows, axis=1, out=rows)
     return rows.reshape(x.shape)
 
@@ -90,7 +119,8 @@ class FractionalFilter:
     """
 
     def __init__(self, delta: float, n: int, rough: bool = False) -> None:
-        self._delta, self._rough = delta, rough
+        self._delta = delta
+        self._rough = rough
         self._c = _running_product(1.0, 1 - delta / np.arange(1.0, n))
         self.deviations = np.sqrt(prediction_variances(delta, n))
         self._scales = self._c * self.deviations

@@ -8,6 +8,7 @@ summed in blocks first, so the tapers cost next to nothing.
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,38 @@ from skwave._kernels.dof import adaptive_dof
 from skwave._kernels.squares import block_sums
 from skwave._types import Array
 
-_MOST_BLOCKS = 4096
+_MOST_BLOCKS = 4096  # every taper is nearly constant over so short a share of an axis
+
+# Five Slepian tapers of half-bandwidth 4 / n (Mondal and Percival 2010, section 5).
 _N_SLEPIAN = 5
+_SLEPIAN_BANDWIDTH = 4
+SHORTEST_SLEPIAN = 2 * _SLEPIAN_BANDWIDTH + 1  # terms; cosines stand in for fewer
+
+# The number of cosines grows as n^(2/3) (Lazarus, Lewis, Stock and Watson 2018). Their factor
+# is 0.4; ours is larger because n counts only independent values here.
+_COSINE_FACTOR = 0.6
+# The fewest and the most on an axis. More than 32 in all would hardly narrow Student's t.
+_SERIES_COSINES = (3, 32)
+_FIELD_COSINES = (1, 6)
+
+_SAMPLES_PER_SPAN = 4  # of coefficients as smooth as the MODWT's; more would add little
+_OUTLIER = 3  # standard deviations
+_MOST_DOF_PER_SPAN = 3  # eta_3 takes one, and Haar coefficients of white noise have nearly three
+
+
+class AdaptiveMeanSquare(NamedTuple):
+    """For each row: the mean square, its degrees of freedom, and theirs in turn."""
+
+    variance: Array
+    dof: Array
+    error_dof: Array
+
+
+class _Projections(NamedTuple):
+    """Projections on the products of one taper for each axis."""
+
+    of_terms: Array  # (rows, tapers)
+    of_constant: Array  # (tapers,)
 
 
 def block_edges(n: int, most: int) -> Array:
@@ -30,39 +61,56 @@ def block_edges(n: int, most: int) -> Array:
 def cosines(edges: Array, count: int) -> Array:
     """Return the first orthonormal cosines, from the constant up, at the blocks' centres."""
     n = edges[-1]
-    tapers = np.cos(np.pi * np.outer(edges[:-1] + edges[1:], np.arange(count)) / (2 * n))
+    centres = (edges[:-1] + edges[1:]) / 2
+    tapers = np.cos(np.pi * np.outer(centres, np.arange(count)) / n)
     tapers[:, 1:] *= np.sqrt(2)
     return tapers / np.sqrt(n)
 
 
 @lru_cache(maxsize=128)
 def _tapers(n: int, count: int, slepian: bool) -> tuple[Array, Array]:
+    """Return the edges of the blocks, and the tapers on them as (blocks, count)."""
     edges = block_edges(n, _MOST_BLOCKS)
-    if slepian and n > 8:  # a bandwidth of 4 / n needs that many
-        return edges, dpss(edges.size - 1, 4, count).T * np.sqrt((edges.size - 1) / n)
+    n_blocks = edges.size - 1
+    if slepian and n >= SHORTEST_SLEPIAN:
+        return edges, dpss(n_blocks, _SLEPIAN_BANDWIDTH, count).T * np.sqrt(n_blocks / n)
     return edges, cosines(edges, count)
 
 
-def _project(terms: Array, counts: Sequence[int], slepian: bool) -> tuple[Array, Array]:
-    """Return the projections of each row, and those of a constant."""
+def _sum_in_blocks(terms: Array, edges: Array) -> Array:
+    """Sum the last axis between neighbouring edges."""
+    n_blocks = edges.size - 1
+    if n_blocks == terms.shape[-1]:
+        return terms
+    rows = np.ascontiguousarray(terms).reshape(-1, terms.shape[-1])
+    sums = np.empty((len(rows), n_blocks))
+    block_sums(rows, edges, sums)
+    return sums.reshape(*terms.shape[:-1], n_blocks)
+
+
+def _project(terms: Array, counts: Sequence[int], slepian: bool) -> _Projections:
+    """Project each row, and a constant, on `counts` tapers for each axis."""
     constant = np.ones(1)
     for count in reversed(counts):
+        # The last axis is projected and moved to the front, which brings up the next one.
         edges, tapers = _tapers(terms.shape[-1], count, slepian)
-        if terms.shape[-1] > len(tapers):
-            sums = np.empty((*terms.shape[:-1], len(tapers)))
-            rows = np.ascontiguousarray(terms).reshape(-1, terms.shape[-1])
-            block_sums(rows, edges, sums.reshape(len(rows), -1))
-            terms = sums
-        terms = np.moveaxis(terms @ tapers, -1, 1)
+        terms = np.moveaxis(_sum_in_blocks(terms, edges) @ tapers, -1, 1)
         constant = np.outer(np.diff(edges) @ tapers, constant).ravel()
-    return terms.reshape(len(terms), -1), constant
+    return _Projections(terms.reshape(len(terms), -1), constant)
 
 
 def n_cosines(n: int, n_independent: ArrayLike, n_axes: int = 1) -> Array:
     """Return how many cosines, past the constant, stay where the terms' spectrum is flat."""
-    fewest, most = (3, 32) if n_axes == 1 else (1, 6)
-    wanted = np.rint(0.6 * np.asarray(n_independent) ** (2 / 3))
+    fewest, most = _SERIES_COSINES if n_axes == 1 else _FIELD_COSINES
+    wanted = np.rint(_COSINE_FACTOR * np.asarray(n_independent) ** (2 / 3))
     return np.minimum(np.clip(wanted, fewest, most), n - 1).astype(int)
+
+
+def adaptive_mean_square(w: Array, span: int) -> AdaptiveMeanSquare:
+    """Estimate each series in O(n), by `adaptive_dof`. One with a gap gets a NaN variance."""
+    out = np.empty((len(w), len(AdaptiveMeanSquare._fields)))
+    adaptive_dof(w, max(span // _SAMPLES_PER_SPAN, 1), out)
+    return AdaptiveMeanSquare(*out.T)
 
 
 def independent_values(w: Array, span: int, variance: Array) -> Array:
@@ -70,11 +118,10 @@ def independent_values(w: Array, span: int, variance: Array) -> Array:
 
     That is far fewer than n / span near a spectral peak. Outliers are clipped first.
     """
-    limit, out = 3 * np.sqrt(np.nan_to_num(variance))[:, None], np.empty((len(w), 3))
+    limit = _OUTLIER * np.sqrt(np.nan_to_num(variance))[:, None]
     clipped = np.clip(w, -limit, limit)
     clipped[np.isnan(clipped)] = 0
-    adaptive_dof(clipped, max(span // 4, 1), out)
-    return np.minimum(out[:, 1], w.shape[1] / span)
+    return np.minimum(adaptive_mean_square(clipped, span).dof, w.shape[1] / span)
 
 
 def cosine_variance(
@@ -86,26 +133,30 @@ def cosine_variance(
     series, the number of cosines adapts to the coefficients w behind the terms, and their variance.
     """
     sizes = terms.shape[1:]
-    counts = [
-        int(n_cosines(n, n / span, len(spans))) + 1 for n, span in zip(sizes, spans, strict=True)
-    ]
-    squares = _project(terms, counts, slepian=False)[0][:, 1:] ** 2
-    dof = np.full(len(terms), squares.shape[1])
-    if len(sizes) == 1:
-        dof = n_cosines(sizes[0], independent_values(w, spans[0], variance))
-        squares *= np.arange(squares.shape[1]) < dof[:, None]
-    return math.prod(sizes) * squares.sum(axis=1) / np.maximum(dof, 1), np.where(dof, dof, np.inf)
+    n_axes = len(sizes)
+    counts = [1 + int(n_cosines(n, n / span, n_axes)) for n, span in zip(sizes, spans, strict=True)]
+    projections = _project(terms, counts, slepian=False).of_terms
+    squares = projections[:, 1:] ** 2  # the first taper is the constant
+    if n_axes == 1:
+        n_used = n_cosines(sizes[0], independent_values(w, spans[0], variance))
+        squares[np.arange(squares.shape[1]) >= n_used[:, None]] = 0
+    else:
+        n_used = np.full(len(terms), squares.shape[1])
+    sum_variance = math.prod(sizes) * squares.sum(axis=1) / np.maximum(n_used, 1)
+    return sum_variance, np.where(n_used > 0, n_used, np.inf)
 
 
 def multitaper_variance(terms: Array) -> tuple[Array, int]:
     """Return the variance of each row's sum by five Slepian tapers an axis, and their number.
 
-    This is equation 12 of Mondal and Percival (2010), after Serroukh et al. (2000).
+    This is section 5 of Mondal and Percival (2010), after Serroukh et al. (2000).
     """
     sizes = terms.shape[1:]
-    projections, constant = _project(terms, [min(n, _N_SLEPIAN) for n in sizes], slepian=True)
-    residuals = projections - np.outer(projections @ constant / (constant @ constant), constant)
-    return math.prod(sizes) * (residuals**2).mean(axis=1), constant.size
+    counts = [min(n, _N_SLEPIAN) for n in sizes]
+    j, taper_sums = _project(terms, counts, slepian=True)  # equation 11
+    mean = j @ taper_sums / (taper_sums @ taper_sums)
+    a = ((j - np.outer(mean, taper_sums)) ** 2).mean(axis=1)  # equation 12
+    return math.prod(sizes) * a, taper_sums.size
 
 
 def most_dof(sizes: Sequence[int], spans: Sequence[int]) -> float:
@@ -113,4 +164,7 @@ def most_dof(sizes: Sequence[int], spans: Sequence[int]) -> float:
 
     Tapers see too little variation in a stretch of few spans, and this bound then takes over.
     """
-    return math.prod(min(n, 1 + 3 * (n - 1) / span) for n, span in zip(sizes, spans, strict=True))
+    return math.prod(
+        min(n, 1 + _MOST_DOF_PER_SPAN * (n - 1) / span)
+        for n, span in zip(sizes, spans, strict=True)
+    )

@@ -1,45 +1,45 @@
-"""The mean square of wavelet coefficients, and its degrees of freedom (Percival 1995)."""
+"""The mean square of wavelet coefficients, and its degrees of freedom (Percival 1995).
+
+The coefficients w are (rows, n) for series or (rows, y, x) for fields, and NaN at gaps. `spans`
+gives for each axis about how many neighbours make one independent value: 2^j for the MODWT.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from skwave._kernels.dof import adaptive_dof
-from skwave._stats.long_run import cosine_variance, most_dof, multitaper_variance
+from skwave._stats.long_run import (
+    SHORTEST_SLEPIAN,
+    adaptive_mean_square,
+    cosine_variance,
+    most_dof,
+    multitaper_variance,
+)
+from skwave._stats.rows import by_row, mean_square
 from skwave._types import Array
 
 Estimate = dict[str, Array]
 
 
-def by_row(values: Array, like: Array) -> Array:
-    """Shape one value for each row so that it broadcasts against `like`."""
-    return values.reshape(-1, *[1] * (like.ndim - 1))
+class MeanType(NamedTuple):
+    """For each row: a variance that is distributed about as a chi-square with `dof`.
 
+    `error_dof` says how well `dof` is known in turn. It is infinite if `dof` is taken as exact.
+    """
 
-def mean_square(w: Array) -> tuple[Array, Array]:
-    """Return each row's mean square over the coefficients that are not NaN, and their count."""
-    flat = w.reshape(len(w), w[0].size)
-    total, count = np.einsum("ij,ij->i", flat, flat), np.full(len(w), flat.shape[1])
-    gappy = np.isnan(total)
-    if gappy.any():
-        total[gappy] = np.nansum(flat[gappy] ** 2, axis=1)
-        count[gappy] -= np.isnan(flat[gappy]).sum(axis=1)
-    return total / np.where(count, count, np.nan), count
+    variance: Array
+    n_coefficients: Array
+    dof: Array
+    error_dof: Array
 
 
 def _unit_variance(w: Array, variance: Array) -> Array:
-    return w / by_row(np.sqrt(np.where(variance > 0, variance, np.inf)), w)
-
-
-def _eta1(w: Array, variance: Array, count: Array) -> Array:
-    """Return M nu^4 / A, with A estimated as half the sum of all squared autocovariances."""
-    sizes = [fft.next_fast_len(2 * n - 1, real=True) for n in w.shape[1:]]
-    axes = tuple(range(1, w.ndim))
-    power = np.abs(fft.rfftn(np.nan_to_num(_unit_variance(w, variance)), sizes, axes)) ** 2
-    acvs = fft.irfftn(power, sizes, axes) / by_row(np.maximum(count, 1), w)
-    return count / np.maximum((acvs**2).sum(axis=axes) / 2, 0.5)
+    """Scale each row by its deviation. A row without any gives zeros."""
+    deviation = np.sqrt(np.where(variance > 0, variance, np.inf))
+    return w / by_row(deviation, w)
 
 
 def relative_squares(w: Array, variance: Array) -> Array:
@@ -52,41 +52,75 @@ def relative_squares(w: Array, variance: Array) -> Array:
 
 
 def dof_from_error(relative_variance: Array, most: Array | float) -> Array:
-    """Return the degrees of freedom of a chi-square with this squared relative error."""
-    return np.maximum(2 / np.maximum(relative_variance, 2 / np.maximum(most, 1)), 1)
+    """Return the degrees of freedom, from 1 to `most`, that go with a squared relative error.
+
+    A chi-square with eta degrees of freedom has a squared relative error of 2 / eta.
+    """
+    least_variance = 2 / np.maximum(most, 1)
+    return np.maximum(2 / np.maximum(relative_variance, least_variance), 1)
 
 
-def mean_type(w: Array, spans: Sequence[int], interval: str) -> Estimate:
+def _eta1(w: Array, variance: Array, count: Array) -> Array:
+    """Return eta_1 = M nu^4 / A, with A estimated as half the sum of squared autocovariances."""
+    axes = tuple(range(1, w.ndim))
+    padded_sizes = [fft.next_fast_len(2 * n - 1, real=True) for n in w.shape[1:]]
+    standardised = np.nan_to_num(_unit_variance(w, variance))  # so that nu = 1
+    power = np.abs(fft.rfftn(standardised, padded_sizes, axes)) ** 2
+    acvs = fft.irfftn(power, padded_sizes, axes) / by_row(np.maximum(count, 1), w)
+    a = (acvs**2).sum(axis=axes) / 2
+    return count / np.maximum(a, 1 / 2)  # lag zero alone gives 1/2, unless the row is all zero
+
+
+def _eta3(count: Array, spans: Sequence[int]) -> Array:
+    """Return eta_3 = max(M / 2^j, 1), which holds if the spectrum is flat over the band."""
+    return np.maximum(count / math.prod(spans), 1)
+
+
+def _multitaper_dof(w: Array, variance: Array, count: Array) -> tuple[Array, float]:
+    """Return the degrees of freedom from the spread of the squares, and the error's own."""
+    sum_variance, n_tapers = multitaper_variance(relative_squares(w, variance))
+    error_dof = np.inf
+    if n_tapers > 1:  # the mean has used up one taper
+        error_dof = n_tapers - 1
+        sum_variance = sum_variance * n_tapers / error_dof
+    # A few terms can show no spread by chance. For more, the bound only keeps the dof finite.
+    most = np.where(count < SHORTEST_SLEPIAN, count, count**2)
+    return dof_from_error(sum_variance / np.maximum(count, 1) ** 2, most), error_dof
+
+
+def _cosine_dof(
+    w: Array, variance: Array, count: Array, spans: Sequence[int]
+) -> tuple[Array, Array]:
+    """Return the degrees of freedom from the spread of the squares, and the error's own."""
+    sum_variance, error_dof = cosine_variance(relative_squares(w, variance), spans, w, variance)
+    most = np.minimum(most_dof(w.shape[1:], spans), count)
+    return dof_from_error(sum_variance / np.maximum(count, 1) ** 2, most), error_dof
+
+
+def _adaptive(w: Array, span: int) -> MeanType:
+    """Estimate series by the fast adaptive method, and those with gaps by cosines."""
+    variance, dof, error_dof = adaptive_mean_square(w, span)
+    estimate = MeanType(variance, np.full(len(w), w.shape[1]), dof, error_dof)
+    gappy = np.isnan(variance)
+    if gappy.any():
+        for column, values in zip(estimate, mean_type(w[gappy], [span], "cosine"), strict=True):
+            column[gappy] = values
+    return estimate
+
+
+def mean_type(w: Array, spans: Sequence[int], interval: str) -> MeanType:
     """Return the mean square of each row of w, with its count and degrees of freedom."""
     if interval == "auto" and w.ndim == 2:
-        out = np.empty((len(w), 3))
-        adaptive_dof(w, max(spans[0] // 4, 1), out)
-        found = dict(zip(("variance", "dof", "error_dof"), out.T, strict=True))
-        found["n_coefficients"] = np.full(len(w), w.shape[1])
-        gappy = np.isnan(found["variance"])
-        if gappy.any():
-            for name, values in mean_type(w[gappy], spans, "cosine").items():
-                found[name][gappy] = values
-        return found
+        return _adaptive(w, spans[0])
     variance, count = mean_square(w)
     error_dof: Array | float = np.inf
     if interval == "eta3":
-        dof = np.maximum(count / math.prod(spans), 1)
+        dof = _eta3(count, spans)
     elif interval in ("eta1", "gaussian"):
         dof = _eta1(w, variance, count)
-    else:
-        terms = relative_squares(w, variance)
-        if interval == "multitaper":
-            spread, n_tapers = multitaper_variance(terms)
-            spread, error_dof = spread * n_tapers / max(n_tapers - 1, 1), n_tapers - 1 or np.inf
-            most = np.where(count > 8, count**2, count)  # a few terms can show no spread
-        else:
-            spread, error_dof = cosine_variance(terms, spans, w, variance)
-            most = np.minimum(most_dof(w.shape[1:], spans), count)
-        dof = dof_from_error(spread / np.maximum(count, 1) ** 2, most)
-    return {
-        "variance": variance,
-        "n_coefficients": count,
-        "dof": np.where(count, dof, np.nan),
-        "error_dof": np.zeros(len(w)) + error_dof,
-    }
+    elif interval == "multitaper":
+        dof, error_dof = _multitaper_dof(w, variance, count)
+    else:  # "cosine", and "auto" for fields
+        dof, error_dof = _cosine_dof(w, variance, count, spans)
+    dof = np.where(count > 0, dof, np.nan)
+    return MeanType(variance, count, dof, np.full(len(w), error_dof, dtype=float))

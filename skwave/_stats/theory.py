@@ -11,6 +11,7 @@ from skwave._wavelets.pyramid import dwt
 from skwave.filters import WaveletFilter
 
 NODE_FREQUENCIES = np.linspace(0, 0.5, 257)
+_JUST_OFF_ZERO = 1e-9  # at frequency zero, a pole of the SDF meets a zero of the gain
 
 
 def increment_filter(wavelet: WaveletFilter, level: int, order: int) -> Array:
@@ -21,15 +22,21 @@ def increment_filter(wavelet: WaveletFilter, level: int, order: int) -> Array:
             f"its coefficients are not stationary. Use 'd{2 * order}' or a longer one."
         )
     taps = wavelet.level_filter(level)
-    for _ in range(order):
+    for _ in range(order):  # summation by parts
         taps = np.cumsum(taps)[:-1]
     return taps
 
 
 def variance_weights(taps: Array) -> Array:
     """Return the weights on lags 0, 1, ... that give the variance of a filter's output."""
-    weights = 2 * signal.convolve(taps, taps[::-1])[taps.size - 1 :]
-    weights[0] /= 2
+    lagged_products = signal.convolve(taps, taps[::-1])[taps.size - 1 :]
+    return fold_lags(lagged_products)
+
+
+def fold_lags(weights: Array) -> Array:
+    """Make even weights, given at lags 0, 1, ... of the last axis, stand for negative lags too."""
+    weights = 2 * weights
+    weights[..., 0] /= 2
     return weights
 
 
@@ -41,8 +48,9 @@ def filter_covariance(
     This is equation 5.2 of Percival, Sardy and Davison (2001), for all shifts at once.
     """
     cross = signal.convolve(first, second[::-1])  # at differences l - l' from 1 - second.size
-    lags = np.arange(-reach - first.size + 1, reach + second.size)
-    return signal.convolve(acvs(np.abs(lags).max() + 1)[np.abs(lags)], cross, mode="valid")
+    lags = np.abs(np.arange(-reach - first.size + 1, reach + second.size))
+    autocovariances = acvs(lags.max() + 1)[lags]
+    return signal.convolve(autocovariances, cross, mode="valid")
 
 
 def node_sdf(sdf: Callable[[Array], Array], wavelet: WaveletFilter, node: Node) -> Array:
@@ -50,12 +58,14 @@ def node_sdf(sdf: Callable[[Array], Array], wavelet: WaveletFilter, node: Node) 
 
     This is equation 5.5 of Percival, Sardy and Davison (2001), for any packet.
     """
-    count = 2 ** node[0]
-    # Just off zero, where a pole of the SDF meets a zero of the gain.
-    f = (np.maximum(NODE_FREQUENCIES, 1e-9) + np.arange(count)[:, None]) / count
+    level, _ = node
+    n_aliases = 2**level
+    # Row k holds the frequencies (f + k) / 2^j, which downsampling folds onto f.
+    f = (np.maximum(NODE_FREQUENCIES, _JUST_OFF_ZERO) + np.arange(n_aliases)[:, None]) / n_aliases
     power = sdf(np.minimum(f, 1 - f).ravel()).reshape(f.shape)
-    for k, high in enumerate(filter_path(node)):
-        power = power * wavelet.squared_gain(2**k * f, 1, "wavelet" if high else "scaling")
+    for stage, is_high_pass in enumerate(filter_path(node)):
+        gain = wavelet.squared_gain(2**stage * f, 1, "wavelet" if is_high_pass else "scaling")
+        power = power * gain
     return power.mean(axis=0)
 
 
@@ -67,6 +77,8 @@ def dynamic_range(sdf: Array) -> Array:
 
 def dwt_correlation_matrix(acvs: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     """Return the correlations of all DWT coefficients, boundary and scaling ones included."""
-    covariance = dwt(dwt(linalg.toeplitz(acvs), wavelet, n_levels).T, wavelet, n_levels)
+    # The covariance matrix is W S W^T, for the DWT matrix W: transform the rows, then the columns.
+    rows_transformed = dwt(linalg.toeplitz(acvs), wavelet, n_levels)
+    covariance = dwt(rows_transformed.T, wavelet, n_levels)
     deviations = np.sqrt(np.diag(covariance))
     return covariance / np.outer(deviations, deviations)

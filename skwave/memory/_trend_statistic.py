@@ -1,18 +1,51 @@
-"""The least-squares polynomial, tested against its exact variance under FD noise."""
+"""The least-squares polynomial, tested against its exact variance under FD noise.
+
+The polynomial's coefficients on an orthonormal basis are contrasts: weighted sums of the series
+whose weights add up to zero.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 from scipy import fft, special
 
 from skwave._stats.fractional import fd_acvs
-from skwave._stats.mean_type import Estimate
+from skwave._stats.theory import fold_lags
 from skwave._types import Array
 from skwave._wavelets.nonboundary import without_offset
-from skwave.memory._level_fit import LevelFit
+from skwave.memory._level_fit import N_PARAMETERS, FDEstimate, LevelFit
 
 # From 3/2 on, noise wanders like a trend of any size, and nothing can be told.
 HIGHEST_DELTA = 1.499
+_NEARLY_NONSTATIONARY = 0.45  # the autocovariances grow without bound towards 1/2
+
+# Gauss-Hermite quadrature over the error of delta. The middle node is the estimate itself.
 _NODES, _WEIGHTS = hermite_e.hermegauss(7)
+
+
+class TrendFit(NamedTuple):
+    """For each row: the test, the polynomial, and the noise that was fitted."""
+
+    statistic: Array
+    pvalue: Array
+    reject: Array
+    trend: Array
+    residual: Array
+    slope: Array
+    delta: Array
+    delta_error: Array
+    gof_pvalue: Array
+
+
+class _LagWeights(NamedTuple):
+    """Weights on autocovariances that give those of the contrasts: (rows or 1, a, b, lag).
+
+    A contrast sums to zero, so it is also a weighted sum of the increments of the series.
+    """
+
+    of_values: Array
+    of_increments: Array
 
 
 def _polynomials(seen: Array, degree: int) -> tuple[Array, Array]:
@@ -20,69 +53,82 @@ def _polynomials(seen: Array, degree: int) -> tuple[Array, Array]:
 
     Both have shape (rows or 1, degree, n), and both leave out the constant.
     """
+    if seen.all():
+        seen = seen[:1]  # one set serves all rows
     design = legendre.legvander(np.linspace(-1, 1, seen.shape[1]), degree).T
-    seen = seen[:1] if seen.all() else seen
     masked = design * seen[:, None]
-    everywhere = (np.linalg.inv(np.linalg.cholesky(masked @ masked.mT)) @ design)[:, 1:]
+    gram_factor = np.linalg.cholesky(masked @ masked.mT)
+    orthonormal = np.linalg.inv(gram_factor) @ design  # as by Gram and Schmidt
+    everywhere = orthonormal[:, 1:]
     return everywhere * seen[:, None], everywhere
 
 
 def _lag_weights(contrasts: Array) -> Array:
     """Return the weights on lags 0, 1, ... that give the covariances of weighted sums."""
     n = contrasts.shape[-1]
-    size = fft.next_fast_len(2 * n - 1, real=True)
-    spectra = fft.rfft(contrasts, size)
-    weights = 2 * fft.irfft((spectra[:, None] * spectra[:, :, None].conj()).real, size)[..., :n]
-    weights[..., 0] /= 2
-    return weights
+    padded_size = fft.next_fast_len(2 * n - 1, real=True)
+    spectra = fft.rfft(contrasts, padded_size)
+    cospectra = (spectra[:, None] * spectra[:, :, None].conj()).real
+    return fold_lags(fft.irfft(cospectra, padded_size)[..., :n])
 
 
-def _covariance(delta: Array, weights: tuple[Array, Array]) -> Array:
-    """Return the covariance of the contrasts under FD noise of unit innovation variance.
+def _covariance(delta: Array, weights: _LagWeights) -> Array:
+    """Return the covariance matrix of the contrasts under FD noise of unit innovation variance."""
+    differenced = delta >= _NEARLY_NONSTATIONARY
+    acvs = fd_acvs(np.where(differenced, delta - 1, delta), weights.of_values.shape[-1])
 
-    A contrast sums to zero, so it is also a weighted sum of increments. The second `weights`
-    are for those, and serve where the noise is nonstationary or nearly so.
-    """
-    differenced = delta >= 0.45
-    acvs = fd_acvs(delta - differenced, weights[0].shape[-1])
-    either = [np.einsum("...abt,...t->...ab", one, acvs) for one in weights]
-    return np.where(differenced[:, None, None], either[1], either[0])
+    def sum_over_lags(lag_weights: Array) -> Array:
+        return np.einsum("...abt,...t->...ab", lag_weights, acvs)
+
+    return np.where(
+        differenced[:, None, None],
+        sum_over_lags(weights.of_increments),
+        sum_over_lags(weights.of_values),
+    )
 
 
-def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) -> Estimate:
+def _wald_statistics(contrasts: Array, polynomials: Array, deltas: Array, sigma2: Array) -> Array:
+    """Return c' V^-1 c for the contrasts c, whose covariance V is that of (rows, k) noises."""
+    weights = _LagWeights(_lag_weights(polynomials), _lag_weights(np.cumsum(polynomials, axis=-1)))
+    wald = np.empty(deltas.shape)
+    for k in range(deltas.shape[1]):
+        scores = contrasts / np.sqrt(sigma2[:, k, None, None])
+        covariance = _covariance(deltas[:, k], weights)
+        wald[:, k] = (scores.mT @ np.linalg.solve(covariance, scores))[:, 0, 0]
+    return wald
+
+
+def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) -> dict[str, Array]:
     """Test the least-squares polynomial against its exact variance under the fitted noise.
 
     delta comes from coefficients that the trend does not touch. The p-value is averaged over
     the sampling distribution of delta.
     """
-    variance, counts = fit.observe(x)
-    noise = fit.estimate(variance, counts)
-    seen, centred = ~np.isnan(x), without_offset(x)
-    masked, everywhere = _polynomials(seen, degree)
-    contrasts = masked @ np.nan_to_num(centred)[..., None]
+    masked, everywhere = _polynomials(~np.isnan(x), degree)
+    contrasts = masked @ np.nan_to_num(without_offset(x))[..., None]
     trend = (contrasts.mT @ everywhere)[:, 0] + np.nanmean(x, axis=1, keepdims=True)
-    deltas = np.nan_to_num(noise["delta"][:, None] + noise["delta_error"][:, None] * _NODES)
+
+    variance, counts = fit.observe(x)
+    noise = FDEstimate(**fit.estimate(variance, counts))
+    # Rows without a fit take stand-in values, so that all rows go through together.
+    fitted = np.isfinite(noise.delta)[:, None]
+    deltas = np.nan_to_num(noise.delta[:, None] + noise.delta_error[:, None] * _NODES)
     deltas = np.clip(deltas, fit.model.low, min(fit.model.high, HIGHEST_DELTA))
-    fitted = np.isfinite(noise["delta"])[:, None]
-    sigma2 = fit.profile(np.where(fitted, variance, 1), np.where(fitted, counts, 1), deltas)[1]
-    weights = _lag_weights(masked), _lag_weights(np.cumsum(masked, axis=-1))
-    wald = np.empty(deltas.shape)
-    for k in range(_NODES.size):
-        scores = contrasts / np.sqrt(sigma2[:, k, None, None])
-        wald[:, k] = (scores.mT @ np.linalg.solve(_covariance(deltas[:, k], weights), scores))[
-            :, 0, 0
-        ]
-    wald = np.where(fitted, wald / degree, np.nan)
-    dof = np.maximum(fit.used(counts).sum(axis=1, keepdims=True) - 2, 1)
-    pvalue = special.fdtrc(degree, dof, wald) @ _WEIGHTS / _WEIGHTS.sum()
-    return {
-        "statistic": wald[:, _NODES.size // 2],
-        "pvalue": pvalue,
-        "reject": pvalue <= alpha,
-        "trend": trend,
-        "residual": x - trend,
-        "slope": (trend[:, -1] - trend[:, 0]) / (step * (x.shape[1] - 1)),
-        "delta": noise["delta"],
-        "delta_error": noise["delta_error"],
-        "gof_pvalue": noise["gof_pvalue"],
-    }
+    sigma2 = fit.profile(np.where(fitted, variance, 1), np.where(fitted, counts, 1), deltas).sigma2
+
+    wald = _wald_statistics(contrasts, masked, deltas, sigma2)
+    f_ratios = np.where(fitted, wald / degree, np.nan)
+    noise_dof = np.maximum(fit.used(counts).sum(axis=1, keepdims=True) - N_PARAMETERS, 1)
+    pvalue = special.fdtrc(degree, noise_dof, f_ratios) @ _WEIGHTS / _WEIGHTS.sum()
+    duration = step * (x.shape[1] - 1)
+    return TrendFit(
+        statistic=f_ratios[:, _NODES.size // 2],
+        pvalue=pvalue,
+        reject=pvalue <= alpha,
+        trend=trend,
+        residual=x - trend,
+        slope=(trend[:, -1] - trend[:, 0]) / duration,
+        delta=noise.delta,
+        delta_error=noise.delta_error,
+        gof_pvalue=noise.gof_pvalue,
+    )._asdict()

@@ -1,68 +1,110 @@
-"""The mean-type wavelet variance and its degrees of freedom (Percival 1995)."""
+"""The mean-type wavelet variance at each level, with its intervals (Percival 1995)."""
+
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from skwave._stats.intervals import chi2_bounds, normal_bounds
+from skwave._stats.intervals import Bounds, chi2_bounds, normal_bounds
 from skwave._stats.long_run import most_dof
-from skwave._stats.mean_type import Estimate, dof_from_error, mean_square, mean_type
+from skwave._stats.mean_type import MeanType, dof_from_error, mean_type
+from skwave._stats.rows import mean_square, nan_unless_positive
 from skwave._types import Array
 from skwave._wavelets.nonboundary import field_energy, modwt_energy
 from skwave.variance import _gappy
 from skwave.variance._coefficients import Level, Levels
 
 INTERVALS = ("auto", "eta1", "eta3", "gaussian", "multitaper")
-_BLANKS = {"variance": np.nan, "n_coefficients": 0, "dof": np.nan, "error_dof": np.inf}
+_CHEAPEST_INTERVAL = "eta3"
+_EMPTY_LEVEL = MeanType(
+    variance=np.array(np.nan),
+    n_coefficients=np.array(0),
+    dof=np.array(np.nan),
+    error_dof=np.array(np.inf),
+)
 
 
-def bounds(
-    variance: Array, dof: Array, error_dof: Array, alpha: float, interval: str
-) -> tuple[Array, Array]:
+class VarianceEstimates(NamedTuple):
+    """The fields of `MeanType` and of `Bounds`, for each row and level."""
+
+    variance: Array
+    n_coefficients: Array
+    dof: Array
+    error_dof: Array
+    lower: Array
+    upper: Array
+
+
+class Variances(NamedTuple):
+    """The variance of each row and level."""
+
+    variance: Array
+
+
+def bounds(variance: Array, dof: Array, error_dof: Array, alpha: float, interval: str) -> Bounds:
     """Return the lower and upper bounds of the kind `interval`."""
-    return (normal_bounds if interval == "gaussian" else chi2_bounds)(
-        variance, dof, error_dof, alpha
-    )
+    if interval == "gaussian":
+        return normal_bounds(variance, dof, error_dof, alpha)
+    return chi2_bounds(variance, dof, error_dof, alpha)
 
 
-def _estimate(x: Array, levels: Levels, interval: str) -> Estimate:
-    def one_level(level: Level, w: Array) -> Estimate:
-        spans = levels.spans(level)
-        if levels.boundary == "reflection":  # the mirror image adds no information
-            own = np.ascontiguousarray(w[:, : w.shape[1] // 2])
-            return {**mean_type(own, spans, interval), "variance": mean_square(w)[0]}
-        found = mean_type(w, spans, interval)
-        if x.ndim == 2 and not levels.decimated and not levels.boundary:
-            for row in _gappy.rows_for_pairs(x, found["n_coefficients"], w.shape[1]):
-                variance, error, error_dof = _gappy.from_pairs(x[row], levels.wavelet, level[0])
-                if variance >= 0:
-                    dof = dof_from_error(np.asarray(error), most_dof(w.shape[1:], spans))
-                    for name, value in zip(
-                        _BLANKS, (variance, w.shape[1], dof, error_dof), strict=True
-                    ):
-                        found[name][row] = value
-        return found
-
-    return levels.collect(x, one_level, _BLANKS)
+def _mend_from_pairs(
+    estimate: MeanType, x: Array, levels: Levels, level: Level, n_windows: int
+) -> None:
+    """Estimate anew, in place, the series in which gaps leave too few whole windows."""
+    most = most_dof([n_windows], levels.spans(level))
+    for row in _gappy.rows_for_pairs(x, estimate.n_coefficients, n_windows):
+        pairs = _gappy.from_pairs(x[row], levels.wavelet, level[0])
+        if pairs.variance >= 0:  # by chance it can be negative, or lack a pair
+            estimate.variance[row] = pairs.variance
+            estimate.n_coefficients[row] = n_windows
+            estimate.dof[row] = dof_from_error(np.asarray(pairs.relative_variance), most)
+            estimate.error_dof[row] = pairs.error_dof
 
 
-def wavelet_variance(x: Array, levels: Levels, interval: str, alpha: float) -> Estimate:
+def _estimate_level(x: Array, levels: Levels, interval: str, level: Level, w: Array) -> MeanType:
+    spans = levels.spans(level)
+    if levels.boundary == "reflection":
+        # The mirror image counts for the variance, but adds no degrees of freedom.
+        own_half = np.ascontiguousarray(w[:, : w.shape[1] // 2])
+        return mean_type(own_half, spans, interval)._replace(variance=mean_square(w).variance)
+    estimate = mean_type(w, spans, interval)
+    is_series = x.ndim == 2
+    if is_series and levels.is_nonboundary_modwt:
+        _mend_from_pairs(estimate, x, levels, level, n_windows=w.shape[1])
+    return estimate
+
+
+def _estimate(x: Array, levels: Levels, interval: str) -> MeanType:
+    return levels.collect(x, partial(_estimate_level, x, levels, interval), _EMPTY_LEVEL)
+
+
+def wavelet_variance(x: Array, levels: Levels, interval: str, alpha: float) -> dict[str, Array]:
     """Return the variances of each series or field, with their intervals."""
-    found = _estimate(x, levels, interval)
-    limits = bounds(found["variance"], found["dof"], found["error_dof"], alpha, interval)
-    return {**found, "lower": limits[0], "upper": limits[1]}
+    estimate = _estimate(x, levels, interval)
+    limits = bounds(estimate.variance, estimate.dof, estimate.error_dof, alpha, interval)
+    return VarianceEstimates(*estimate, *limits)._asdict()
 
 
-def variances_only(x: Array, levels: Levels) -> Estimate:
-    """Return the variances alone. Without gaps, no coefficient is stored."""
-    if levels.decimated or levels.boundary:
-        return _estimate(x, levels, "eta3")
+def _energy(x: Array, levels: Levels) -> Array:
+    """Return the sum of squares at each level. It is NaN for a row with a gap."""
     if x.ndim == 2:
-        energy = modwt_energy(x, levels.wavelet, levels.depths[0])
-    else:
-        energy = field_energy(x, levels.wavelet, (levels.depths[0], levels.depths[1]))
-        energy = energy.diagonal(axis1=1, axis2=2) if levels.diagonal else energy
-    counts = levels.counts(x.shape[1:])
-    variances = energy / np.where(counts, counts, np.nan)
-    gappy = np.isnan(energy.reshape(len(x), -1)[:, 0])
+        return modwt_energy(x, levels.wavelet, levels.depths[0])
+    depth_y, depth_x = levels.depths
+    energy = field_energy(x, levels.wavelet, (depth_y, depth_x))
+    if levels.diagonal:
+        return energy.diagonal(axis1=1, axis2=2)
+    return energy
+
+
+def variances_only(x: Array, levels: Levels) -> dict[str, Array]:
+    """Return the variances alone. Without gaps, no coefficient is stored."""
+    if not levels.is_nonboundary_modwt:
+        return Variances(_estimate(x, levels, _CHEAPEST_INTERVAL).variance)._asdict()
+    energy = _energy(x, levels)
+    variance = energy / nan_unless_positive(levels.counts(x.shape[1:]))
+    finest_level = energy.reshape(len(x), -1)[:, 0]
+    gappy = np.isnan(finest_level)
     if gappy.any():
-        variances[gappy] = _estimate(x[gappy], levels, "eta3")["variance"]
-    return {"variance": variances}
+        variance[gappy] = _estimate(x[gappy], levels, _CHEAPEST_INTERVAL).variance
+    return Variances(variance)._asdict()

@@ -1,10 +1,10 @@
 """Which coefficients a variance estimator looks at, and how their levels are labelled."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
@@ -16,6 +16,7 @@ from skwave._wavelets import nonboundary, pyramid
 from skwave.filters import WaveletFilter
 
 Level = tuple[int, ...]  # one number for a series, two for a field
+_Estimate = TypeVar("_Estimate", bound=tuple[Array, ...])  # a named tuple
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,18 @@ class Levels:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of an output for one series or field."""
         return (min(self.depths),) if self.diagonal else self.depths
 
+    @property
+    def is_nonboundary_modwt(self) -> bool:
+        """Whether these are the coefficients of the usual unbiased estimator."""
+        return not self.decimated and self.boundary is None
+
     def __iter__(self) -> Iterator[Level]:
-        every = product(*(range(1, depth + 1) for depth in self.depths))
-        return (level for level in every if not self.diagonal or len(set(level)) == 1)
+        if self.diagonal:
+            return ((j,) * len(self.depths) for j in range(1, min(self.depths) + 1))
+        return product(*(range(1, depth + 1) for depth in self.depths))
 
     def spans(self, level: Level) -> list[int]:
         """Return for each axis about how many coefficients make one independent value."""
@@ -43,52 +51,61 @@ class Levels:
     def coefficients(self, x: Array) -> Iterator[tuple[Level, Array]]:
         """Yield each level's coefficients, which the caller may overwrite."""
         if len(self.depths) == 2:
-            depths = (min(self.depths),) * 2 if self.diagonal else self.depths
-            yield from nonboundary.field_levels(
-                x, self.wavelet, (depths[0], depths[1]), self.diagonal
-            )
+            depth_y, depth_x = self.depths
+            if self.diagonal:
+                depth_y = depth_x = min(self.depths)
+            yield from nonboundary.field_levels(x, self.wavelet, (depth_y, depth_x), self.diagonal)
             return
-        levels = nonboundary.dwt_levels if self.decimated else nonboundary.modwt_levels
-        found = self._circular(x) if self.boundary else levels(x, self.wavelet, self.depths[0])
-        for j, w in enumerate(found, 1):
-            yield (j,), w * 0.5 ** (j / 2) if self.decimated else w
+        for j, w in enumerate(self._of_series(x), 1):
+            if self.decimated:
+                w = w * 0.5 ** (j / 2)
+            yield (j,), w
+
+    def _of_series(self, x: Array) -> Iterator[Array]:
+        if self.boundary:
+            return self._circular(x)
+        if self.decimated:
+            return nonboundary.dwt_levels(x, self.wavelet, self.depths[0])
+        return nonboundary.modwt_levels(x, self.wavelet, self.depths[0])
 
     def _circular(self, x: Array) -> Iterator[Array]:
+        """Yield all the coefficients of each level, those at the boundary too."""
         v = nonboundary.without_offset(x)
-        v = pyramid.reflect(v) if self.boundary == "reflection" else v
+        if self.boundary == "reflection":
+            v = pyramid.reflect(v)
         for j in range(1, self.depths[0] + 1):
-            half = v.shape[1] // 2
             if x.shape[1] < 2**j:  # a series that lost its missing ends
                 w = v[:, :0]
             elif self.decimated:
-                w, v, _ = np.split(pyramid.dwt(v, self.wavelet, 1), [half, 2 * half], axis=1)
+                half = v.shape[1] // 2
+                w, v, _carried = np.split(pyramid.dwt(v, self.wavelet, 1), [half, 2 * half], axis=1)
             else:
                 w, v = pyramid.modwt_step(v, self.wavelet, j)
             yield pyramid.kernel_ready(w)
 
     def collect(
-        self,
-        x: Array,
-        estimate: Callable[[Level, Array], Mapping[str, Array | float]],
-        blanks: Mapping[str, float],
-    ) -> dict[str, Array]:
-        """Gather `estimate` over the levels. Those without coefficients keep their `blanks`."""
-        found = {name: np.full((len(x), *self.shape), blank) for name, blank in blanks.items()}
+        self, x: Array, estimate: Callable[[Level, Array], _Estimate], blank: _Estimate
+    ) -> _Estimate:
+        """Gather `estimate` over the levels, which become the last axes of each of its fields.
+
+        A level without coefficients gets the values of `blank`.
+        """
+        tables = [np.full((len(x), *self.shape), value) for value in blank]
         for level, w in self.coefficients(x):
             if w.size:
-                place: Any = (slice(None), *(j - 1 for j in level[: len(self.shape)]))
-                for name, values in estimate(level, w).items():
-                    found[name][place] = values
-        return found
+                place: list[slice | int] = [slice(None)]
+                place += [j - 1 for j in level[: len(self.shape)]]
+                for table, values in zip(tables, estimate(level, w), strict=True):
+                    table[tuple(place)] = values
+        return type(blank)(*tables)
 
     def counts(self, sizes: tuple[int, ...]) -> Array:
         """Return the number of nonboundary MODWT coefficients at each level."""
-        counts = [
-            math.prod(
-                max(n - self.wavelet.n_boundary(j), 0) for n, j in zip(sizes, level, strict=True)
-            )
-            for level in self
-        ]
+
+        def along_axis(n: int, j: int) -> int:
+            return max(n - self.wavelet.n_boundary(j), 0)
+
+        counts = [math.prod(map(along_axis, sizes, level)) for level in self]
         return np.reshape(counts, self.shape)
 
     def dims(self, axes: tuple[TimeAxis, ...]) -> tuple[str, ...]:

@@ -1,10 +1,20 @@
 """Mean squares of wavelet coefficients in a window that never looks ahead."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
 from skwave.filters import WaveletFilter
+
+_LEAST_OBSERVED = 1 / 2  # the share of a window that must be free of gaps
+
+
+class RollingVariances(NamedTuple):
+    """The variance as (rows, level, time)."""
+
+    variance: Array
 
 
 def _moving_sums(values: Array, window: int) -> Array:
@@ -14,18 +24,25 @@ def _moving_sums(values: Array, window: int) -> Array:
     """
     rows, n = values.shape
     blocks = np.pad(values, ((0, 0), (0, -n % window))).reshape(rows, -1, window)
+    # A window that ends at place t of a block holds that block up to t, and the last one after t.
     sums = np.cumsum(blocks, axis=2)
-    sums[:, 1:, :-1] += np.cumsum(blocks[:, :-1, :0:-1], axis=2)[..., ::-1]
+    last_blocks_backwards = blocks[:, :-1, :0:-1]
+    sums[:, 1:, :-1] += np.cumsum(last_blocks_backwards, axis=2)[..., ::-1]
     return sums.reshape(rows, -1)[:, window - 1 : n]
 
 
+def _moving_mean_square(w: Array, window: int) -> Array:
+    observed = ~np.isnan(w)
+    counts = _moving_sums(observed, window)
+    means = _moving_sums(np.where(observed, w * w, 0), window) / np.maximum(counts, 1)
+    return np.where(counts >= _LEAST_OBSERVED * window, means, np.nan)
+
+
 def rolling_variance(x: Array, wavelet: WaveletFilter, depth: int, window: int) -> dict[str, Array]:
-    """Return the mean of the last `window` squared coefficients, as (rows, level, time)."""
-    out = np.full((len(x), depth, x.shape[1]), np.nan)
+    """Return at each time the mean of the last `window` squared coefficients."""
+    variance = np.full((len(x), depth, x.shape[1]), np.nan)
     for k, w in enumerate(modwt_levels(x, wavelet, depth)):
-        if w.shape[1] >= window:
-            whole = ~np.isnan(w)
-            counts = _moving_sums(whole, window)
-            means = _moving_sums(np.where(whole, w * w, 0), window) / np.maximum(counts, 1)
-            out[:, k, -means.shape[1] :] = np.where(2 * counts >= window, means, np.nan)
-    return {"variance": out}
+        n_windows = w.shape[1] - window + 1
+        if n_windows > 0:
+            variance[:, k, -n_windows:] = _moving_mean_square(w, window)
+    return RollingVariances(variance)._asdict()

@@ -1,30 +1,67 @@
 """The spectral density from the variances of wavelet packets."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from skwave._stats.intervals import chi2_bounds
 from skwave._stats.m_type import Method, m_type, rounding_floor
-from skwave._stats.mean_type import Estimate, mean_square, mean_type
+from skwave._stats.mean_type import mean_type
+from skwave._stats.rows import mean_square
 from skwave._types import Array
 from skwave._wavelets import packets, pyramid
 from skwave._wavelets.nonboundary import without_offset
 from skwave.filters import WaveletFilter
 
 
+class _BandVariance(NamedTuple):
+    """The variance of one node's coefficients, for each row."""
+
+    variance: Array
+    dof: Array
+    error_dof: Array
+    collapsed: Array
+
+
+class Spectrum(NamedTuple):
+    """The spectral density with its interval, for each row and band."""
+
+    sdf: Array
+    lower: Array
+    upper: Array
+    dof: Array
+    error_dof: Array
+    collapsed: Array
+    variance: Array  # the density again, under the name from which features are made
+
+
 def _nodes(
     x: Array, wavelet: WaveletFilter, depth: int, node: packets.Node = (0, 0)
 ) -> Iterator[tuple[packets.Node, Array]]:
     """Yield the MODWPT nodes of level `depth` in frequency order, holding few at a time."""
-    if node[0] == depth:
+    level, index = node
+    if level == depth:
         yield node, x
         return
-    w, v = pyramid.modwt_step(x, wavelet, node[0] + 1)
-    for child, values in zip(
-        packets.children(node), (w, v) if node[1] % 2 else (v, w), strict=True
-    ):
-        yield from _nodes(values, wavelet, depth, child)
+    upper, lower = pyramid.modwt_step(x, wavelet, level + 1)
+    if index % 2:  # an odd node holds its band upside down
+        upper, lower = lower, upper
+    lower_child, upper_child = packets.children(node)
+    yield from _nodes(lower, wavelet, depth, lower_child)
+    yield from _nodes(upper, wavelet, depth, upper_child)
+
+
+def _mean_band(w: Array, own: Array, span: int) -> _BandVariance:
+    errors = mean_type(own, [span], "cosine")
+    collapsed = np.zeros(len(w), bool)
+    return _BandVariance(mean_square(w).variance, errors.dof, errors.error_dof, collapsed)
+
+
+def _median_band(own: Array, span: int, floor: Array) -> _BandVariance:
+    estimate = m_type(own, [span], floor, Method(interval="auto"))
+    dof = np.maximum(2 / estimate.log_error**2, 1)  # of the chi-square with that relative error
+    return _BandVariance(estimate.variance, dof, estimate.error_dof, estimate.collapsed)
 
 
 def packet_spectrum(
@@ -35,25 +72,30 @@ def packet_spectrum(
     robust: bool,
     step: float,
     alpha: float,
-) -> Estimate:
+) -> dict[str, Array]:
     """Return the two-sided SDF in 2^depth bands (Tsakiroglou and Walden 2002)."""
-    n, floor, spans = x.shape[1], rounding_floor(x), [2**depth]
+    times = np.arange(x.shape[1])
+    n_bands = 2**depth
+    floor = rounding_floor(x)
     x = without_offset(x)
-    x -= (np.nanmedian if robust else np.nanmean)(x, axis=1, keepdims=True)
+    if robust:
+        x -= np.nanmedian(x, axis=1, keepdims=True)
+    else:
+        x -= np.nanmean(x, axis=1, keepdims=True)
+    if boundary == "reflection":
+        x = pyramid.reflect(x)
+
     bands = []
-    for node, w in _nodes(pyramid.reflect(x) if boundary == "reflection" else x, wavelet, depth):
+    for node, w in _nodes(x, wavelet, depth):
         # The errors come from the coefficients of the series itself, not of its mirror image.
-        own = w.take(np.arange(n) + packets.phase_shift(node, wavelet), axis=1, mode="wrap")
+        own = w.take(times + packets.phase_shift(node, wavelet), axis=1, mode="wrap")
         if robust:
-            band = m_type(own, spans, floor, Method(interval="auto"))
-            band["dof"] = np.maximum(2 / band["log_error"] ** 2, 1)
+            bands.append(_median_band(own, n_bands, floor))
         else:
-            band = mean_type(own, spans, "cosine")
-            band |= {"variance": mean_square(w)[0], "collapsed": np.zeros(len(x), bool)}
-        bands.append(band)
-    found = {name: np.column_stack([band[name] for band in bands]) for name in bands[0]}
-    found["sdf"] = found["variance"] = found["variance"] * 2**depth * step
-    found["lower"], found["upper"] = chi2_bounds(
-        found["sdf"], found["dof"], found["error_dof"], alpha
-    )
-    return found
+            bands.append(_mean_band(w, own, n_bands))
+    variance, dof, error_dof, collapsed = map(np.column_stack, zip(*bands, strict=True))
+
+    # With its negative frequencies, a band is 1 / (n_bands step) wide.
+    sdf = variance * n_bands * step
+    lower, upper = chi2_bounds(sdf, dof, error_dof, alpha)
+    return Spectrum(sdf, lower, upper, dof, error_dof, collapsed, variance=sdf)._asdict()

@@ -1,0 +1,57 @@
+"""Small operations on arrays with one series or field in each row, and NaN at gaps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skwave._types import Array
+
+
+class MeanSquare(NamedTuple):
+    """For each row: the mean square of the values that are not NaN, and their count."""
+
+    variance: Array
+    n_coefficients: Array
+
+
+def by_row(values: Array, like: Array) -> Array:
+    """Shape one value for each row so that it broadcasts against `like`."""
+    return np.expand_dims(values, tuple(range(1, like.ndim)))
+
+
+def mean_square(w: Array) -> MeanSquare:
+    """Return each row's mean square, which is NaN if the row has no values."""
+    flat = w.reshape(len(w), w[0].size)
+    total = sum_of_squares(flat)
+    count = np.full(len(w), flat.shape[1])
+    gappy = np.isnan(total)
+    if gappy.any():
+        total[gappy] = np.nansum(flat[gappy] ** 2, axis=1)
+        count[gappy] -= np.isnan(flat[gappy]).sum(axis=1)
+    return MeanSquare(total / nan_unless_positive(count), count)
+
+
+def sum_of_squares(rows: Array) -> Array:
+    """Return the sum of squares of each row, without storing the squares."""
+    return np.einsum("ij,ij->i", rows, rows)
+
+
+def nan_unless_positive(divisor: Array) -> Array:
+    """Return a divisor that gives NaN, and no warning, where there is nothing to divide by."""
+    return np.where(divisor > 0, divisor, np.nan)
+
+
+def row_medians(rows: Array, count: Array) -> Array:
+    """Return the median of each row's `count` values that are not NaN. The rows get reordered."""
+    n = rows.shape[1]
+    if (count < n).any():
+        rows.sort(axis=1)  # NaNs go last
+        middle_two = np.maximum(np.column_stack([count - 1, count]) // 2, 0)
+        return np.take_along_axis(rows, middle_two, axis=1).mean(axis=1)
+    # One split and a maximum are several times faster than numpy.median's two splits.
+    rows.partition(n // 2, axis=1)
+    upper = rows[:, n // 2].copy()
+    if n % 2:
+        return upper
+    lower = rows[:, : n // 2].max(axis=1)
+    return (upper + lower) / 2
