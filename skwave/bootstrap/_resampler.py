@@ -10,18 +10,25 @@ from skwave._support.checks import check_option
 from skwave._types import Array
 from skwave._wavelets import packets
 from skwave._wavelets.depth import BOUNDARIES, choose_depth
-from skwave._wavelets.nonboundary import without_offset
-from skwave._wavelets.pyramid import reflect
+from skwave._wavelets.nonboundary import centred
+from skwave._wavelets.pyramid import deepest_level, reflect
 from skwave.bootstrap._basis import best_basis, whitest_basis
 from skwave.bootstrap._white_noise import TESTS
 from skwave.bootstrap._whitening import Whitener
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 
-SHORTEST = 8
-# The fewest coefficients in a node at the default depth.
+SHORTEST = 8  # values
+_BASES = ("auto", "dwt", "adaptive", "best")
+
+# The fewest coefficients in a node at the default depth, for each way of resampling. A model that
+# whitens the series leaves the basis little to do, but one model cannot whiten different series.
 _SMALLEST_NODE = {"auto": 32, "iid": 4, "ar1-scaling": 8, "ar1": 8}
-_SPLIT_ALPHA = 0.05
-_BATCH = 2**16  # values drawn at a time
+_SMALLEST_JOINT_NODE = 8
+
+_SPLIT_ALPHA = 0.05  # of the test of white noise that splits a node
+_UNEQUAL_ALPHA = 0.01  # of the test that lets the nodes keep their own variances
+_BATCH = 2**16  # values drawn at a time, which stay in cache
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -50,48 +57,70 @@ class Recipe:
         """Check a user's settings for series of length n."""
         taps = wavelet_filter(wavelet)
         smallest = _SMALLEST_NODE[check_option("resampling", resampling, _SMALLEST_NODE)]
-        if joint:  # one model cannot whiten different series, so the basis has more to do
-            smallest = min(smallest, 8)
+        if joint:
+            smallest = min(smallest, _SMALLEST_JOINT_NODE)
+        depth = choose_depth(
+            n_levels,
+            n,
+            needed=lambda j: max(2 * 2**j, SHORTEST),  # two coefficients to draw from
+            wavelet=taps,
+            preferred=lambda j: smallest * 2**j,
+        )
         return cls(
-            taps,
-            choose_depth(
-                n_levels,
-                n,
-                lambda j: max(2 << j, SHORTEST),
-                taps,
-                preferred=lambda j: smallest << j,
-            ),
-            check_option("basis", basis, ("auto", "dwt", "adaptive", "best")),
-            check_option("white_noise_test", test, TESTS),
-            resampling,
-            check_option("boundary", boundary, BOUNDARIES),
+            wavelet=taps,
+            depth=depth,
+            basis=check_option("basis", basis, _BASES),
+            test=check_option("white_noise_test", test, TESTS),
+            resampling=resampling,
+            boundary=check_option("boundary", boundary, BOUNDARIES),
         )
 
 
 class Resampler:
-    """Surrogates of the rows of x, which all get the same draws."""
+    """Surrogates of the rows of x, which all get the same draws.
+
+    Each node of the basis has a pool of values to draw from with replacement (Percival, Sardy and
+    Davison 2001, sections 5 and 6): its coefficients, or the innovations of their AR(1) model.
+    """
 
     def __init__(self, x: Array, recipe: Recipe) -> None:
-        self._recipe, self._mean = recipe, x.mean(axis=1, keepdims=True)
-        x = without_offset(x)
-        x -= x.mean(axis=1, keepdims=True)
+        self._recipe = recipe
+        self._mean = x.mean(axis=1, keepdims=True)
+        x = centred(x)
         self._deviation = x.std(axis=1, keepdims=True)
         x /= self._deviation
-        self.whitener = Whitener(x) if recipe.resampling == "auto" else None
-        x = self.whitener.residuals if self.whitener else x
+
+        self.whitener: Whitener | None = None
+        if recipe.resampling == "auto":
+            self.whitener = Whitener(x)
+            x = self.whitener.residuals
+
         self._n = x.shape[1]
-        depth = min(recipe.depth, self._n.bit_length() - 1)
-        # A mirrored end in place of carried values, which no node could resample.
-        x = np.pad(x, ((0, 0), (0, -self._n % 2**depth)), mode="symmetric")
-        x = reflect(x) if recipe.boundary == "reflection" else x
+        depth = min(recipe.depth, deepest_level(self._n))
+        x = self._extend(x, depth)
         self.basis = self._choose_basis(x, depth)
-        self._pools = packets.dwpt(x, recipe.wavelet, self.basis)
-        self._edges = np.cumsum([0, *(x.shape[1] >> level for level, _ in self.basis)])
-        self._phi, self._means = np.zeros((2, len(x), len(self.basis)))
-        if self.whitener:
+        self._pools = packets.dwpt(x, recipe.wavelet, self.basis)  # side by side
+        node_sizes = [x.shape[1] // 2**level for level, _ in self.basis]
+        self._edges = np.cumsum([0, *node_sizes])
+
+        # The AR(1) model of each row and node. Zeros leave the draws as they are.
+        self._phi = np.zeros((len(x), len(self.basis)))
+        self._means = np.zeros((len(x), len(self.basis)))
+        if recipe.resampling == "auto":
             self._equalise()
-        for node in range({"ar1": len(self.basis), "ar1-scaling": 1}.get(recipe.resampling, 0)):
-            self._fit_ar1(node)
+        elif recipe.resampling == "ar1-scaling":
+            self._fit_ar1(0)
+        elif recipe.resampling == "ar1":
+            for node in range(len(self.basis)):
+                self._fit_ar1(node)
+
+    def _extend(self, x: Array, depth: int) -> Array:
+        """Mirror the end up to a multiple of 2^depth: no node could resample a carried value."""
+        shortfall = -x.shape[1] % 2**depth
+        x = np.pad(x, ((0, 0), (0, shortfall)), mode="symmetric")
+        if self._recipe.boundary == "reflection":
+            return reflect(x)
+        return x
 
     def _choose_basis(self, x: Array, depth: int) -> packets.Basis:
         recipe = self._recipe
@@ -100,7 +129,7 @@ class Resampler:
         if recipe.basis == "best":
             return best_basis(x, recipe.wavelet, depth)
         return whitest_basis(
-            x, recipe.wavelet, depth, recipe.test, _SPLIT_ALPHA, recipe.basis == "auto"
+            x, recipe.wavelet, depth, recipe.test, _SPLIT_ALPHA, octaves=recipe.basis == "auto"
         )
 
     def _equalise(self) -> None:
@@ -109,44 +138,49 @@ class Resampler:
         Chance differences would otherwise be copied into every surrogate as if they were real.
         """
         sizes = np.diff(self._edges)
-        ratios = np.add.reduceat(self._pools**2, self._edges[:-1], axis=1) / sizes
-        ratios = np.maximum(ratios / (ratios @ sizes / sizes.sum())[:, None], 1e-300)
-        copies = self._edges[-1] / self._n
-        bartlett = -np.log(ratios) @ sizes / 2 / copies
-        if sizes.size > 1 and special.chdtrc(sizes.size - 1, bartlett).min() > 0.01:
+        if sizes.size == 1:
+            return
+        variances = np.add.reduceat(self._pools**2, self._edges[:-1], axis=1) / sizes
+        pooled_variance = variances @ sizes / sizes.sum()
+        ratios = np.maximum(variances / pooled_variance[:, None], _TINY)
+        # Bartlett's (1937) statistic, halved so that doubt goes to equal variances. Mirrored
+        # values count only once.
+        n_copies = self._edges[-1] / self._n
+        statistic = -np.log(ratios) @ sizes / 2 / n_copies
+        if special.chdtrc(sizes.size - 1, statistic).min() > _UNEQUAL_ALPHA:
             self._pools /= np.repeat(np.sqrt(ratios), sizes, axis=1)
 
     def _fit_ar1(self, node: int) -> None:
         """Replace a node's pool by the innovations of an AR(1) model."""
         pool = self._pools[:, self._edges[node] : self._edges[node + 1]]
-        self._means[:, node] = pool.mean(axis=1) if node == 0 else 0
-        pool -= self._means[:, [node]]
-        energy = (pool**2).sum(axis=1, keepdims=True) + 1e-300
+        has_mean = node == 0  # only the scaling coefficients do
+        if has_mean:
+            self._means[:, node] = pool.mean(axis=1)
+            pool -= self._means[:, [node]]
+        energy = (pool**2).sum(axis=1, keepdims=True) + _TINY
         phi = (pool[:, 1:] * pool[:, :-1]).sum(axis=1, keepdims=True) / energy
         pool[:, 1:] -= phi * pool[:, :-1]
-        pool[:, :1] *= np.sqrt(1 - phi**2)
-        if node == 0:
+        pool[:, :1] *= np.sqrt(1 - phi**2)  # to the variance of an innovation
+        if has_mean:
             pool -= pool.mean(axis=1, keepdims=True)
         self._phi[:, node] = phi[:, 0]
 
     def batches(self, n_resamples: int) -> list[tuple[int, int]]:
         """Split replicates into (number, size) of batches. That depends on the length alone."""
-        size = max(_BATCH // self._pools.size, 1)
-        return [
-            (k, min(size, n_resamples - start))
-            for k, start in enumerate(range(0, n_resamples, size))
-        ]
+        full_size = max(_BATCH // self._pools.size, 1)
+        starts = range(0, n_resamples, full_size)
+        return list(enumerate(min(full_size, n_resamples - start) for start in starts))
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         """Return `count` surrogates, with shape (count, rows, n)."""
         rows, size = self._pools.shape
-        drawn = np.empty((count, rows, size))
-        resample_nodes(
-            self._pools, self._edges, self._phi, self._means, rng.random((count, size)), drawn
-        )
-        x = packets.idwpt(drawn.reshape(-1, size), self._recipe.wavelet, self.basis)
+        uniforms = rng.random((count, size))
+        coefficients = np.empty((count, rows, size))
+        resample_nodes(self._pools, self._edges, self._phi, self._means, uniforms, coefficients)
+        x = packets.idwpt(coefficients.reshape(-1, size), self._recipe.wavelet, self.basis)
         x = x.reshape(count, rows, size)[..., : self._n]
-        x = self.whitener.colour(x) if self.whitener else x
+        if self.whitener is not None:
+            x = self.whitener.colour(x)
         x *= self._deviation
         x += self._mean
         return x

@@ -1,5 +1,7 @@
 """Tests of white noise on the rows of an array (Percival, Sardy and Davison 2001, 6.1)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import fft, special
 
@@ -9,10 +11,26 @@ from skwave._wavelets.nonboundary import without_offset
 TESTS = ("periodogram", "ljung-box", "box-pierce", "mcleod-li")
 SHORTEST = 5  # values; they give the periodogram two ordinates
 
+# The chi-square approximation needs far fewer lags than values, and many lags dilute the power.
+_VALUES_PER_LAG = 10
+_FEWEST_LAGS = 2
+_MOST_LAGS = 20
+
+# Stephens (1974) scales Kolmogorov's statistic for m values by sqrt(m) + a + b / sqrt(m).
+_STEPHENS_A = 0.12
+_STEPHENS_B = 0.11
+
+
+class RowTests(NamedTuple):
+    """The test of each row."""
+
+    statistic: Array
+    pvalue: Array
+
 
 def default_lags(n: int) -> int:
-    """Return a tenth of the length, but from 2 to 20."""
-    return max(2, min(20, n // 10))
+    """Return how many autocorrelations a portmanteau test uses."""
+    return max(_FEWEST_LAGS, min(_MOST_LAGS, n // _VALUES_PER_LAG))
 
 
 def _unit_range(x: Array) -> Array:
@@ -22,32 +40,46 @@ def _unit_range(x: Array) -> Array:
 
 
 def _share(part: Array, total: Array) -> Array:
+    """Divide, with zero as the share of nothing."""
     return part / np.where(total > 0, total, np.inf)
 
 
-def _portmanteau(x: Array, n_lags: int, small_sample: bool) -> tuple[Array, Array]:
-    n, lags = x.shape[1], np.arange(1, n_lags + 1)
-    size = fft.next_fast_len(n + n_lags, real=True)
-    sums = fft.irfft(np.abs(fft.rfft(x - x.mean(axis=1, keepdims=True), size)) ** 2, size)
-    weights = n * (n + 2) / (n - lags) if small_sample else np.full(n_lags, n)
-    statistic = _share(sums[:, lags], sums[:, :1]) ** 2 @ weights
-    return statistic, special.chdtrc(n_lags, statistic)
+def _autocorrelations(x: Array, n_lags: int) -> Array:
+    """Return the sample autocorrelations at lags 1 to `n_lags`."""
+    padded_size = fft.next_fast_len(x.shape[1] + n_lags, real=True)
+    power = np.abs(fft.rfft(x - x.mean(axis=1, keepdims=True), padded_size)) ** 2
+    lagged_sums = fft.irfft(power, padded_size)
+    return _share(lagged_sums[:, 1 : n_lags + 1], lagged_sums[:, :1])
 
 
-def _cumulative_periodogram(x: Array) -> tuple[Array, Array]:
-    m = (x.shape[1] - 1) // 2 - 1
-    power = np.cumsum(np.abs(fft.rfft(x)[:, 1 : m + 2]) ** 2, axis=1)
-    shares, steps = _share(power[:, :-1], power[:, -1:]), np.arange(m + 1) / m
+def _portmanteau(x: Array, n_lags: int, small_sample: bool) -> RowTests:
+    """Sum the squared autocorrelations (section 6.1.1)."""
+    n = x.shape[1]
+    weights = np.full(n_lags, float(n))  # Box and Pierce (1970)
+    if small_sample:  # Ljung and Box (1978)
+        weights *= (n + 2) / (n - np.arange(1, n_lags + 1))
+    statistic = _autocorrelations(x, n_lags) ** 2 @ weights
+    return RowTests(statistic, special.chdtrc(n_lags, statistic))
+
+
+def _cumulative_periodogram(x: Array) -> RowTests:
+    """Test that the periodogram adds up evenly over the frequencies (section 6.1.2)."""
+    n_ordinates = (x.shape[1] - 1) // 2  # strictly between zero and the Nyquist frequency
+    cumulative = np.cumsum(np.abs(fft.rfft(x)[:, 1 : n_ordinates + 1]) ** 2, axis=1)
+    # For white noise, the shares before the last are an ordered sample of m uniform values.
+    shares = _share(cumulative[:, :-1], cumulative[:, -1:])
+    m = n_ordinates - 1
+    steps = np.arange(m + 1) / m
     statistic = np.maximum(steps[1:] - shares, shares - steps[:-1]).max(axis=1)
-    # Stephens' (1974) correction for finite samples.
-    return statistic, special.kolmogorov(statistic * (np.sqrt(m) + 0.12 + 0.11 / np.sqrt(m)))
+    scale = np.sqrt(m) + _STEPHENS_A + _STEPHENS_B / np.sqrt(m)
+    return RowTests(statistic, special.kolmogorov(statistic * scale))
 
 
-def white_noise_test(x: Array, name: str, n_lags: int | None = None) -> tuple[Array, Array]:
+def white_noise_test(x: Array, name: str, n_lags: int | None = None) -> RowTests:
     """Return the statistic and the p-value of each row."""
-    if name == "mcleod-li":
+    if name == "mcleod-li":  # which is Ljung and Box's test on the squares
         x = _unit_range(x) ** 2
     x = _unit_range(without_offset(x))
     if name == "periodogram":
         return _cumulative_periodogram(x)
-    return _portmanteau(x, n_lags or default_lags(x.shape[1]), name != "box-pierce")
+    return _portmanteau(x, n_lags or default_lags(x.shape[1]), small_sample=name != "box-pierce")

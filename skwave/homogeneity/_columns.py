@@ -12,4 +12,5 @@ def time_offset(wavelet: WaveletFilter, level: int) -> int:
 
 def first_dwt_column(wavelet: WaveletFilter, level: int) -> int:
     """Return the first nonboundary MODWT coefficient that is, but for a factor, a DWT one."""
-    return (-1 - wavelet.n_boundary(level)) % 2**level
+    # The DWT keeps the times 2^j - 1 modulo 2^j, and column 0 is at the time n_boundary.
+    return (2**level - 1 - wavelet.n_boundary(level)) % 2**level

@@ -1,4 +1,4 @@
-"""The statistic D, and its version for heavy tails."""
+"""The statistic D (Whitcher et al. 2002, section 4.1), and its version for heavy tails."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,12 @@ from skwave._kernels.cusum import cusum_statistics
 from skwave._types import Array
 from skwave._wavelets.pyramid import kernel_ready
 
+_GAUSSIAN_SPREAD = 2  # the variance of squares of unit mean, which is the kurtosis less one
+_ROUNDING = 1e-9
+
 
 class Cusum(NamedTuple):
-    """For each row of coefficients."""
+    """For each row: D, the column where it is reached, the kurtosis, and the count of values."""
 
     statistic: Array
     column: Array
@@ -23,20 +26,21 @@ def cusum(w: Array, heavy_tails: bool = False) -> Cusum:
 
     For heavy tails, D is divided by the spread of the squares relative to Gaussian ones.
     """
-    out = np.empty((w.shape[0], 4))
+    out = np.empty((len(w), len(Cusum._fields)))
     cusum_statistics(kernel_ready(w), out)
     statistic, column, kurtosis, n = out.T
     if heavy_tails:
         # Squares that are all equal, as in quantised data, have no spread and show no change.
-        spread = np.where(kurtosis < 1 + 1e-9, np.inf, kurtosis - 1)
-        statistic = statistic / np.sqrt(spread / 2)
+        spread = np.where(kurtosis < 1 + _ROUNDING, np.inf, kurtosis - 1)
+        statistic = statistic / np.sqrt(spread / _GAUSSIAN_SPREAD)
     return Cusum(statistic, column, kurtosis, n.astype(np.int64))
 
 
 def deviation_curve(w: Array) -> Array:
     """Return how far the share of the sum of squares so far is from the share of the time."""
     seen = ~np.isnan(w)
-    shares = np.cumsum(np.where(seen, w * w, 0), axis=1)
+    energy = np.cumsum(np.where(seen, w * w, 0), axis=1)
+    count = np.cumsum(seen, axis=1)
     with np.errstate(invalid="ignore", divide="ignore"):
-        curve = shares / shares[:, -1:] - np.cumsum(seen, axis=1) / seen.sum(axis=1, keepdims=True)
+        curve = energy / energy[:, -1:] - count / count[:, -1:]
     return np.where(seen, curve, np.nan)

@@ -32,3 +32,33 @@ def test_failures_are_counted(failure, series):
         fitted = fit(series, lambda x: failure() if x.var() > 1.05 * limit else x.var())
     assert fitted.result_.n_failed == (fitted.sample(100).var(axis=1) > 1.05 * limit).sum() > 0
     assert np.isnan([fitted.result_.standard_error, fitted.result_.lower]).all()
+
+
+class Picky(Exception):
+    def __init__(self, code, reason):
+        super().__init__(code, reason)
+        self.code = code
+
+
+def refuse(x):
+    raise Picky(7, "no labels")
+
+
+@pytest.mark.parametrize(
+    ("statistic", "kind", "own_words"),
+    [
+        (lambda s: s.autocorr(), AttributeError, "has no attribute 'autocorr'"),
+        (lambda s: {}["close"], KeyError, "close"),
+        (lambda s: s.sum(1), np.exceptions.AxisError, "out of bounds"),
+        (lambda s: b"\xff".decode(), UnicodeDecodeError, "invalid start byte"),
+        (refuse, Picky, "no labels"),
+    ],
+)
+def test_a_failure_on_the_data_says_that_the_statistic_gets_arrays(
+    statistic, kind, own_words, nile
+):
+    with pytest.raises(kind) as caught:
+        fit(nile.to_series(), statistic)
+    assert own_words in str(caught.value)
+    assert "plain NumPy arrays" in str(caught.value)
+    assert type(caught.value.__cause__) is kind
