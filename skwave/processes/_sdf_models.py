@@ -45,7 +45,9 @@ class _IntegratedSdf(Process):
         delta = self._delta - self._order
         if delta != 0:
             near_zero = np.array([_NEAR_ZERO])
-            pole_sigma2 = self._stationary_sdf(near_zero, _NEAR_ZERO)[0] / fd_sdf(near_zero, delta)[0]
+            pole_sigma2 = (
+                self._stationary_sdf(near_zero, _NEAR_ZERO)[0] / fd_sdf(near_zero, delta)[0]
+            )
             smooth_sdf = smooth_sdf - pole_sigma2 * fd_sdf(f, delta)
             pole_acvs = pole_sigma2 * fd_acvs(delta, n)
         return pole_acvs + fft.dct(smooth_sdf, type=2)[:n] / (2 * count)
