@@ -1,14 +1,27 @@
 """Degrees of freedom of a mean of squares, adapted to the data in O(n)."""
 
 import numpy as np
-from numba import uint64
 
 from skwave._kernels.filtering import dot
-from skwave._kernels.jit import borrow, inner, kernel, reduction, wide_vectors
+from skwave._kernels.jit import borrow, inner, kernel, reduction, unsigned, wide_vectors
 from skwave._types import Array
 
+# Lags are added in rounds, until a round adds less than either of the two limits.
+_LAGS_IN_ROUND = 8  # two calls of `_four_lags`
 _MOST_LAGS = 512
-_FEWEST_BLOCKS = 12
+_NOISE_MULTIPLE = 3  # times the noise at each lag, of which chance alone would add two
+_NEGLIGIBLE_SHARE = 0.002  # of the sum so far
+
+# The squares are summed in blocks of half the root of their number.
+_SMALLEST_BLOCK = 4
+_FEWEST_BLOCKS = 12  # fewer cannot tell how much they vary
+_CLEAR_EXCESS = 1.5  # standard errors
+
+# How much to doubt the degrees of freedom. These were set by simulating the intervals' coverage.
+_ERROR_DOF_PER_DOF = 2
+_LEAST_ERROR_DOF = 10
+_EXCESS_DOUBT = 4
+_NORMAL_ERROR_DOF = 500  # beyond this, Student's t is as good as normal
 
 
 @reduction
@@ -17,14 +30,14 @@ def _four_lags(u: Array, lag: int, sums: Array) -> None:
     wide_vectors()
     n = max(u.size - lag - 3, 0)
     first = second = third = fourth = 0.0
-    for t in range(uint64(n)):
-        later = t + uint64(lag)
+    for t in range(unsigned(n)):
+        later = t + unsigned(lag)
         first += u[t] * u[later]
-        second += u[t] * u[later + uint64(1)]
-        third += u[t] * u[later + uint64(2)]
-        fourth += u[t] * u[later + uint64(3)]
+        second += u[t] * u[later + unsigned(1)]
+        third += u[t] * u[later + unsigned(2)]
+        fourth += u[t] * u[later + unsigned(3)]
     sums[lag], sums[lag + 1], sums[lag + 2], sums[lag + 3] = first, second, third, fourth
-    for shorter in range(lag, lag + 3):
+    for shorter in range(lag, lag + 3):  # these have a few products more
         for t in range(n, u.size - shorter):
             sums[shorter] += u[t] * u[t + shorter]
 
@@ -33,23 +46,27 @@ def _four_lags(u: Array, lag: int, sums: Array) -> None:
 def _correlation_sum(u: Array, energy: float, squares: Array) -> tuple[float, int]:
     """Estimate the sum over all lags of the squared autocorrelations of u.
 
-    Lags are added, eight at a time, until the newest are mere noise. `squares` receives the
-    estimate at each lag.
+    Lags are added until the newest are mere noise, and their number is returned too. `squares`
+    receives the estimate at each lag.
     """
     m = u.size
-    total, n_lags, limit = 1.0, 0, min(m - 1, _MOST_LAGS)
+    limit = min(m - 1, _MOST_LAGS)
+    total = 1.0  # lag zero
+    n_lags = 0
     while n_lags < limit:
         _four_lags(u, n_lags + 1, squares)
         _four_lags(u, n_lags + 5, squares)
-        count, added = min(8, limit - n_lags), 0.0
+        count = min(_LAGS_IN_ROUND, limit - n_lags)
+        added = 0.0
         for lag in range(n_lags + 1, n_lags + count + 1):
             squares[lag] = (squares[lag] / energy) ** 2 * m / (m - lag)
-            added += 2 * squares[lag]
+            added += 2 * squares[lag]  # with the negative lag
         total += added
         n_lags += count
         # Each squared autocorrelation is too large by (the sum) / m.
         noise = total / (m + 2 * n_lags)
-        if n_lags > 8 and added < max(3 * count * noise, 0.002 * total):
+        too_little = max(_NOISE_MULTIPLE * count * noise, _NEGLIGIBLE_SHARE * total)
+        if n_lags > _LAGS_IN_ROUND and added < too_little:
             break
     return max(total * m / (m + 2 * n_lags), 1.0), n_lags
 
@@ -57,26 +74,41 @@ def _correlation_sum(u: Array, energy: float, squares: Array) -> tuple[float, in
 @inner
 def _excess(
     u: Array, energy: float, squares: Array, n_lags: int, gaussian: float
-) -> tuple[float, float]:
+) -> tuple[float, int]:
     """Compare how block sums of u^2 vary with how a Gaussian process would make them vary.
 
     Returns the excess in the units of `_correlation_sum` (zero unless it is clear), and the
     number of blocks.
     """
-    size = max(int(np.sqrt(u.size) / 2), 4)
+    size = max(int(np.sqrt(u.size) / 2), _SMALLEST_BLOCK)
     n_blocks = u.size // size
     if n_blocks < _FEWEST_BLOCKS:
         return 0.0, n_blocks
+    # Both are the variance of a block's sum, over the 2 size that independent squares would give.
     expected = 1.0
     for lag in range(1, min(size, n_lags + 1)):
         expected += 2 * (1 - lag / size) * max(squares[lag] - gaussian / u.size, 0.0)
-    observed, unit = 0.0, u.size / energy
+    observed = 0.0
+    per_mean_square = u.size / energy
     for start in range(0, n_blocks * size, size):
         block = u[start : start + size]
-        observed += (dot(block, block) * unit - size) ** 2
+        observed += (dot(block, block) * per_mean_square - size) ** 2
     observed /= 2 * size * (n_blocks - 1)
-    noise = np.sqrt((2 + 6 * expected / size) / n_blocks)
-    return (observed - expected if observed > expected * (1 + 1.5 * noise) else 0.0), n_blocks
+    # The relative error of a sample variance, with an allowance for the kurtosis of the sums.
+    relative_error = np.sqrt((2 + 6 * expected / size) / n_blocks)
+    if observed > expected * (1 + _CLEAR_EXCESS * relative_error):
+        return observed - expected, n_blocks
+    return 0.0, n_blocks
+
+
+@inner
+def _error_dof(dof: float, excess_share: float, n_blocks: int) -> float:
+    """Return how well `dof` is known. Both its Gaussian part and its excess are estimates."""
+    gaussian_doubt = 1 / (_ERROR_DOF_PER_DOF * dof + _LEAST_ERROR_DOF)
+    doubt = gaussian_doubt + _EXCESS_DOUBT * excess_share**2 / max(n_blocks, 1)
+    if doubt > 1 / _NORMAL_ERROR_DOF:
+        return np.rint(1 / doubt)
+    return np.inf
 
 
 @kernel
@@ -87,23 +119,26 @@ def adaptive_dof(w: Array, stride: int, out: Array) -> None:
     loses little if the coefficients are that smooth. They fall if the squares vary more than
     Gaussian ones would.
     """
-    w, count = borrow(w), (w.shape[1] - 1) // stride + 1
-    sampled, squares = np.empty(count if stride > 1 else 0), np.empty(_MOST_LAGS + 1)
+    w = borrow(w)
+    count = (w.shape[1] - 1) // stride + 1
+    sampled = np.empty(count if stride > 1 else 0)
+    squares = np.empty(_MOST_LAGS + 1)
     for row in range(w.shape[0]):
         u = values = w[row]
         energy = dot(values, values)
-        mean_square, dof, error_dof = energy / values.size, float(count), np.inf
+        mean_square = energy / values.size
         if stride > 1:
-            for t in range(uint64(count)):
-                sampled[t] = values[t * uint64(stride)]
-            u, energy = sampled, dot(sampled, sampled)
+            for t in range(unsigned(count)):
+                sampled[t] = values[t * unsigned(stride)]
+            u = sampled
+            energy = dot(sampled, sampled)
+        dof = float(count)
+        error_dof = np.inf
         if energy > 0:
             gaussian, n_lags = _correlation_sum(u, energy, squares)
             excess, n_blocks = _excess(u, energy, squares, n_lags, gaussian)
             dof = max(u.size / (gaussian + excess), 1.0)
-            # Both parts are estimates. The constants were set by simulation.
-            doubt = 1 / (2 * dof + 10) + 4 * (excess / (gaussian + excess)) ** 2 / max(n_blocks, 1)
-            error_dof = np.rint(1 / doubt) if doubt > 1 / 500 else np.inf
+            error_dof = _error_dof(dof, excess / (gaussian + excess), n_blocks)
         out[row, 0] = mean_square
         out[row, 1] = dof
         out[row, 2] = error_dof

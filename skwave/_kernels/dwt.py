@@ -13,6 +13,7 @@ from skwave._types import Array
 
 @inner
 def _inverse(w: Array, v: Array, h: Array, g: Array, x: Array, edges: Array) -> None:
+    """Undo one circular level. The ends of w and v that wrap around are copied to `edges`."""
     n_plain = max(w.size - (h.size // 2 - 1), 0)
     interleave(w, v, h, g, x[: 2 * n_plain])
     copy_circular(w, n_plain, edges[0])
@@ -27,16 +28,18 @@ def dwt(
     """Transform each row of x into `out`. `scratch` holds half a row."""
     x, h, g, out = borrow(x), borrow(h), borrow(g), borrow(out)
     scratch, phases = borrow(scratch), borrow(phases)
+    lead = h.size // 2 - 1  # makes output t end on x[2t + 1]
     for row in range(x.shape[0]):
         source, target = x[row], out[row]
-        start, end = 0, x.shape[1]
+        start = 0  # of the next level's coefficients
+        end = x.shape[1]  # of the space before the carried values
         for level in range(n_levels):
             half = source.size // 2
             if source.size % 2:
                 end -= 1
                 target[end] = source[-1]
             smooth = target[start + half : end] if level == n_levels - 1 else scratch[:half]
-            decimate(source, h.size // 2 - 1, h, g, target[start : start + half], smooth, phases)
+            decimate(source, lead, h, g, target[start : start + half], smooth, phases)
             source = smooth
             start += half
 
@@ -49,13 +52,14 @@ def idwt(coefficients: Array, h: Array, g: Array, n_levels: int, out: Array) -> 
     scratch = np.empty(n // 2, coefficients.dtype)
     for row in range(coefficients.shape[0]):
         source = coefficients[row]
-        start = 0
+        start = 0  # of VJ at first, and then of each level's wavelet coefficients
         for level in range(1, n_levels + 1):
             start += n >> level
         carried = start + (n >> n_levels)
         smooth = source[start:carried]
         for level in range(n_levels, 0, -1):
             size = n >> (level - 1)
+            # The smooth alternates between two places, and ends in `out`.
             target = out[row][:size] if level % 2 else scratch[:size]
             start -= size // 2
             _inverse(source[start : start + size // 2], smooth, h, g, target, edges)

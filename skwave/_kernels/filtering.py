@@ -5,17 +5,16 @@ part of its type, so filters are applied in groups of eight or two taps: one com
 serves every filter. Work goes in blocks that stay in cache between the groups.
 """
 
-from numba import uint64
-
-from skwave._kernels.jit import inlined, inner, reduction, wide_vectors
+from skwave._kernels.jit import inlined, inner, reduction, unsigned, wide_vectors
 from skwave._types import Array
 
-BLOCK = 1024
+BLOCK = 1024  # values; a block's inputs and outputs fit in the first-level cache together
 Taps = tuple[float, ...]
 
 
 @inlined
 def _eight(taps: Array, i: int, step: int) -> Taps:
+    """Return eight taps from tap i on, forwards or backwards."""
     return (
         taps[i],
         taps[i + step],
@@ -32,7 +31,7 @@ def _eight(taps: Array, i: int, step: int) -> Taps:
 def dot(a: Array, b: Array) -> float:
     """Return the sum of a[t] b[t] over the length of a."""
     total = 0.0
-    for t in range(uint64(a.size)):
+    for t in range(unsigned(a.size)):
         total += a[t] * b[t]
     return total
 
@@ -40,7 +39,7 @@ def dot(a: Array, b: Array) -> float:
 @inner
 def copy_shifted(source: Array, shift: float, target: Array) -> None:
     """Set target[t] = source[t] - shift."""
-    for t in range(uint64(target.size)):
+    for t in range(unsigned(target.size)):
         target[t] = source[t] - shift
 
 
@@ -51,20 +50,21 @@ def copy_circular(source: Array, start: int, target: Array) -> None:
     done = 0
     while done < target.size:
         count = min(source.size - position, target.size - done)
-        for t in range(uint64(count)):
-            target[uint64(done) + t] = source[uint64(position) + t]
+        for t in range(unsigned(count)):
+            target[unsigned(done) + t] = source[unsigned(position) + t]
         done += count
         position = 0
 
 
 @inlined
 def _split_group(x: Array, step: int, h: Taps, g: Taps, w: Array, v: Array, add: bool) -> None:
+    """Apply one group of taps. With `add`, earlier groups have left their sums in w and v."""
     wide_vectors()
-    for t in range(uint64(w.size)):
+    for t in range(unsigned(w.size)):
         high = h[0] * x[t]
         low = g[0] * x[t]
         for k in range(1, len(h)):
-            value = x[t + uint64(k * step)]
+            value = x[t + unsigned(k * step)]
             high += h[k] * value
             low += g[k] * value
         w[t] = w[t] + high if add else high
@@ -79,9 +79,9 @@ def split(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
         w_block, v_block = w[start:stop], v[start:stop]
         done = 0
         while done < h.size:
-            i = h.size - 1 - done
+            i = h.size - 1 - done  # the last tap meets the earliest value
             source = x[start + done * step :]
-            if i >= 7:
+            if h.size - done >= 8:
                 h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
                 _split_group(source, step, h8, g8, w_block, v_block, done > 0)
                 done += 8
@@ -93,13 +93,14 @@ def split(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
 
 @reduction
 def _energy_group(x: Array, step: int, h: Taps, g: Taps, v: Array) -> float:
+    """Apply a whole filter, and sum the squares of the wavelet coefficients on the way."""
     wide_vectors()
     energy = 0.0
-    for t in range(uint64(v.size)):
+    for t in range(unsigned(v.size)):
         high = h[0] * x[t]
         low = g[0] * x[t]
         for k in range(1, len(h)):
-            value = x[t + uint64(k * step)]
+            value = x[t + unsigned(k * step)]
             high += h[k] * value
             low += g[k] * value
         energy += high * high
@@ -122,12 +123,13 @@ def split_energy(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) ->
 def _decimate_group(
     even: Array, odd: Array, h: Taps, g: Taps, w: Array, v: Array, add: bool
 ) -> None:
+    """Do as `_split_group`, for every second output, from the even and the odd values."""
     wide_vectors()
-    for t in range(uint64(w.size)):
+    for t in range(unsigned(w.size)):
         high = h[0] * even[t] + h[1] * odd[t]
         low = g[0] * even[t] + g[1] * odd[t]
         for k in range(1, len(h) // 2):
-            first, second = even[t + uint64(k)], odd[t + uint64(k)]
+            first, second = even[t + unsigned(k)], odd[t + unsigned(k)]
             high = high + h[2 * k] * first + h[2 * k + 1] * second
             low = low + g[2 * k] * first + g[2 * k + 1] * second
         w[t] = w[t] + high if add else high
@@ -145,20 +147,24 @@ def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases
     even, odd = phases[0], phases[1]
     for start in range(0, w.size, BLOCK):
         stop = min(start + BLOCK, w.size)
+        n_pairs = stop - start + h.size // 2 - 1  # of an even and an odd value, for this block
         n_wrapped = max(lead - start, 0)
         for t in range(n_wrapped):
             pair = t - lead
             while pair < 0:  # far cheaper than a remainder
                 pair += x.size // 2
             even[t], odd[t] = x[2 * pair], x[2 * pair + 1]
-        source, skip = x[2 * (start - lead + n_wrapped) :], uint64(n_wrapped)
-        for t in range(uint64(stop - start + h.size // 2 - 1 - n_wrapped)):
-            even[skip + t], odd[skip + t] = source[uint64(2) * t], source[uint64(2) * t + uint64(1)]
+        source = x[2 * (start - lead + n_wrapped) :]
+        skip = unsigned(n_wrapped)
+        for t in range(unsigned(n_pairs - n_wrapped)):
+            place = unsigned(2) * t
+            even[skip + t], odd[skip + t] = source[place], source[place + unsigned(1)]
         w_block, v_block = w[start:stop], v[start:stop]
         done = 0
         while done < h.size:
-            i, first, second = h.size - 1 - done, even[done // 2 :], odd[done // 2 :]
-            if i >= 7:
+            i = h.size - 1 - done
+            first, second = even[done // 2 :], odd[done // 2 :]
+            if h.size - done >= 8:
                 h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
                 _decimate_group(first, second, h8, g8, w_block, v_block, done > 0)
                 done += 8
@@ -170,17 +176,18 @@ def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases
 
 @inlined
 def _interleave_group(w: Array, v: Array, h: Taps, g: Taps, x: Array, add: bool) -> None:
+    """Apply one group of taps. With `add`, earlier groups have left their sums in x."""
     wide_vectors()
-    for t in range(uint64(x.size // 2)):
+    for t in range(unsigned(x.size // 2)):
         even = h[1] * w[t] + g[1] * v[t]
         odd = h[0] * w[t] + g[0] * v[t]
         for k in range(1, len(h) // 2):
-            high, low = w[t + uint64(k)], v[t + uint64(k)]
+            high, low = w[t + unsigned(k)], v[t + unsigned(k)]
             even += h[2 * k + 1] * high + g[2 * k + 1] * low
             odd += h[2 * k] * high + g[2 * k] * low
-        i = uint64(2) * t
+        i = unsigned(2) * t
         x[i] = x[i] + even if add else even
-        x[i + uint64(1)] = x[i + uint64(1)] + odd if add else odd
+        x[i + unsigned(1)] = x[i + unsigned(1)] + odd if add else odd
 
 
 @inner

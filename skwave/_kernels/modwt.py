@@ -6,9 +6,13 @@ from skwave._kernels.filtering import BLOCK, copy_circular, copy_shifted, split,
 from skwave._kernels.jit import borrow, inner, kernel
 from skwave._types import Array
 
+_LINE = 8  # float64 values in a cache line
+_VALUE_BYTES = 8
+
 
 @inner
 def _forward(x: Array, step: int, h: Array, g: Array, w: Array, v: Array, edge: Array) -> None:
+    """Filter one row circularly. The outputs that wrap around come from a copy in `edge`."""
     reach = (h.size - 1) * step
     n_wrapped = min(reach, x.size)
     copy_circular(x, -reach, edge[: reach + n_wrapped])
@@ -64,9 +68,13 @@ def _level_buffers(n_levels: int, reach: int, most: int) -> tuple[Array, Array]:
     starts = np.zeros(n_levels + 2, np.int64)
     for level in range(n_levels + 1):
         kept = reach << level if level < n_levels else 0
-        starts[level + 1] = starts[level] + (min(kept + kept // 2 + BLOCK, most) + 7) // 8 * 8
-    store = np.empty(starts[-1] + 8)
-    return store[8 - np.int64(store.ctypes.data) // 8 % 8 :], starts
+        # Half as much again to spare means that `_make_room` seldom has to copy.
+        size = min(kept + kept // 2 + BLOCK, most)
+        n_lines = (size + _LINE - 1) // _LINE
+        starts[level + 1] = starts[level] + n_lines * _LINE
+    store = np.empty(starts[-1] + _LINE)
+    into_line = np.int64(store.ctypes.data) // _VALUE_BYTES % _LINE
+    return store[_LINE - into_line :], starts
 
 
 @inner
@@ -74,11 +82,11 @@ def _make_room(store: Array, starts: Array, ends: Array, reach: int, count: int)
     """Where `count` more values would not fit, keep only what the level's filter still reaches."""
     for level in range(ends.size - 1):
         kept = reach << level
-        if starts[level + 1] - ends[level] < count and ends[level] - starts[level] > kept:
-            copy_shifted(
-                store[ends[level] - kept :], 0.0, store[starts[level] : starts[level] + kept]
-            )
-            ends[level] = starts[level] + kept
+        start, end = starts[level], ends[level]
+        room = starts[level + 1] - end
+        if room < count and end - start > kept:
+            copy_shifted(store[end - kept :], 0.0, store[start : start + kept])
+            ends[level] = start + kept
 
 
 @kernel
@@ -89,18 +97,23 @@ def nonboundary_energy(x: Array, stride: int, h: Array, g: Array, out: Array) ->
     Neighbours in time are `stride` apart, so a flattened image is filtered down its columns.
     """
     x, h, g = borrow(x), borrow(h), borrow(g)
-    n, n_levels, reach = x.shape[1], out.shape[1], (h.size - 1) * stride
+    n = x.shape[1]
+    n_levels = out.shape[1]
+    reach = (h.size - 1) * stride  # of the first level's filter; it doubles with each level
     store, starts = _level_buffers(n_levels, reach, n)
-    high, ends = np.empty(BLOCK), starts[:-1].copy()
+    ends = starts[:-1].copy()  # of the values that wait at each level
+    high = np.empty(BLOCK)
     for row in range(x.shape[0]):
         for level in range(n_levels):
-            ends[level], out[row, level] = starts[level], 0.0
+            ends[level] = starts[level]
+            out[row, level] = 0.0
         for start in range(0, n, BLOCK):
             count = min(BLOCK, n - start)
             _make_room(store, starts, ends, reach, count)
             # Without its first value, a constant series gives exact zeros.
             copy_shifted(x[row][start:], x[row, 0], store[ends[0] : ends[0] + count])
             for level in range(n_levels):
+                # The new values give as many outputs, once the filter lies wholly on values.
                 ends[level] += count
                 count = min(count, ends[level] - starts[level] - (reach << level))
                 if count <= 0:

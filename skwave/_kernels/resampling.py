@@ -1,11 +1,13 @@
 """Resampling within nodes, and autoregressive fitting and filtering."""
 
 import numpy as np
-from numba import uint64
 
 from skwave._kernels.filtering import dot
-from skwave._kernels.jit import kernel
+from skwave._kernels.jit import kernel, unsigned
 from skwave._types import Array
+
+_LARGEST_PARTIAL = 0.999999  # keeps the model stationary for a pure tone
+_TINY = 1e-300  # keeps zeros from being divided by zero
 
 
 @kernel
@@ -22,14 +24,15 @@ def resample_nodes(
         for series in range(out.shape[1]):
             pool, target = pools[series], out[replicate, series]
             for node in range(edges.size - 1):
-                start, stop = uint64(edges[node]), uint64(edges[node + 1])
-                size, carry, mean = float(stop - start), phi[series, node], means[series, node]
+                start, stop = unsigned(edges[node]), unsigned(edges[node + 1])
+                size = float(stop - start)
                 for t in range(start, stop):
-                    target[t] = pool[start + uint64(int(draws[t] * size))]
+                    target[t] = pool[start + unsigned(int(draws[t] * size))]
+                carry, mean = phi[series, node], means[series, node]
                 if carry != 0 or mean != 0:
                     value = target[start] / np.sqrt(1 - carry * carry)
                     target[start] = mean + value
-                    for t in range(start + uint64(1), stop):
+                    for t in range(start + unsigned(1), stop):
                         value = carry * value + target[t]
                         target[t] = mean + value
 
@@ -37,15 +40,18 @@ def resample_nodes(
 @kernel
 def burg(x: Array, partials: Array) -> None:
     """Fill `partials` with Burg's partial autocorrelations, pooled over the rows of x."""
-    forward, backward, n = x.copy(), x.copy(), x.shape[1]
+    n = x.shape[1]
+    forward, backward = x.copy(), x.copy()  # the errors of prediction from either side
     for order in range(partials.size):
-        cross, energy = 0.0, 1e-300
+        cross = 0.0
+        energy = _TINY
         for row in range(x.shape[0]):
             ahead, behind = forward[row][order + 1 :], backward[row][: n - order - 1]
             cross += 2 * dot(ahead, behind)
             energy += dot(ahead, ahead) + dot(behind, behind)
-        partial = partials[order] = min(max(cross / energy, -0.999999), 0.999999)
+        partial = min(max(cross / energy, -_LARGEST_PARTIAL), _LARGEST_PARTIAL)
+        partials[order] = partial
         for row in range(x.shape[0]):
             ahead, behind = forward[row][order + 1 :], backward[row][: n - order - 1]
-            for t in range(uint64(ahead.size)):
+            for t in range(unsigned(ahead.size)):
                 ahead[t], behind[t] = ahead[t] - partial * behind[t], behind[t] - partial * ahead[t]

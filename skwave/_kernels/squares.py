@@ -1,8 +1,6 @@
 """Single passes over squared coefficients, where NumPy would need several."""
 
-from numba import uint64
-
-from skwave._kernels.jit import borrow, kernel, reduction
+from skwave._kernels.jit import borrow, kernel, reduction, unsigned
 from skwave._types import Array
 
 
@@ -10,10 +8,11 @@ from skwave._types import Array
 def square_and_count(w: Array, squares: Array, counts: Array) -> None:
     """Square each row, and count its values that are not NaN."""
     for row in range(w.shape[0]):
-        values, target, count = w[row], squares[row], 0
-        for t in range(uint64(values.size)):
+        values, target = w[row], squares[row]
+        count = 0
+        for t in range(unsigned(values.size)):
             target[t] = values[t] * values[t]
-            count += values[t] == values[t]
+            count += values[t] == values[t]  # only NaN differs from itself
         counts[row] = count
 
 
@@ -22,15 +21,15 @@ def signs_of_squares(w: Array, levels: Array, out: Array) -> None:
     """Set out[row, t] to the sign of w[row, t]^2 - levels[row], or to zero where that is NaN."""
     for row in range(w.shape[0]):
         values, target, level = w[row], out[row], levels[row]
-        for t in range(uint64(values.size)):
+        for t in range(unsigned(values.size)):
             square = values[t] * values[t]
-            target[t] = (square > level) - (square < level)
+            target[t] = int(square > level) - int(square < level)
 
 
 @reduction
 def _total(values: Array) -> float:
     total = 0.0
-    for t in range(uint64(values.size)):
+    for t in range(unsigned(values.size)):
         total += values[t]
     return total
 

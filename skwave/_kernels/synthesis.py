@@ -1,10 +1,9 @@
 """Recursions that turn white noise into a process."""
 
 import numpy as np
-from numba import uint64
 
 from skwave._kernels.filtering import copy_shifted, dot, interleave
-from skwave._kernels.jit import kernel, reduction, wide_vectors
+from skwave._kernels.jit import kernel, reduction, unsigned, wide_vectors
 from skwave._types import Array
 
 
@@ -40,12 +39,13 @@ def durbin_levinson(acvs: Array, x: Array) -> bool:
 
 @reduction
 def _echo_row(x: Array, states: Array, decays: Array, weights: Array) -> None:
+    """Do `add_decaying_echoes` on one row. A state is a decaying sum of the earlier values."""
     wide_vectors()
     # Four values at a time, so that each state is loaded and stored once for the four.
     for t in range(0, x.size - 3, 4):
         x0, x1, x2, x3 = x[t], x[t + 1], x[t + 2], x[t + 3]
         echo0 = echo1 = echo2 = echo3 = 0.0
-        for k in range(uint64(states.size)):
+        for k in range(unsigned(states.size)):
             state0 = states[k]
             state1 = decays[k] * state0 + x0
             state2 = decays[k] * state1 + x1

@@ -1,9 +1,8 @@
 """Recursions on autocovariances, and on the inverse of their Toeplitz matrix."""
 
 import numpy as np
-from numba import uint64
 
-from skwave._kernels.jit import kernel, reduction
+from skwave._kernels.jit import kernel, reduction, unsigned
 from skwave._types import Array
 
 _NEGLIGIBLE = 1e-12  # a partial autocorrelation that changes no likelihood
@@ -22,7 +21,7 @@ def extend_gegenbauer_acvs(acvs: Array, delta: float, cosine: float) -> None:
 def _raise_order(forward: Array, backward: Array, partial: float, later_acvs: Array) -> float:
     """Update an error filter and its reverse. Return the reverse's product with `later_acvs`."""
     total = 0.0
-    for k in range(uint64(forward.size)):
+    for k in range(unsigned(forward.size)):
         ahead, behind = forward[k], backward[k]
         forward[k] = ahead - partial * behind
         backward[k] = behind - partial * ahead
@@ -88,7 +87,7 @@ def precision_entries(taps: Array, width: int, places: Array, out: Array) -> Non
     for i in range(places[-1] + 1):
         if i < width or i > n - width:
             ahead, behind = taps[i:], mirrored[i:]
-            for lag in range(uint64(min(width, n - i))):
+            for lag in range(unsigned(min(width, n - i))):
                 row[lag] += ahead[0] * ahead[lag] - behind[0] * behind[lag]
         if i == places[done]:
             for other in range(done, places.size):
