@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Kind = Literal["wavelet", "scaling"]
 
+_MOST_TAPS = 2**31  # which take 17 GB
+
 
 @dataclass(frozen=True, eq=False)
 class WaveletFilter:
@@ -64,10 +66,10 @@ class WaveletFilter:
     def level_filter(self, level: int, kind: Kind = "wavelet") -> NDArray[np.float64]:
         """Return the ``"wavelet"`` or ``"scaling"`` filter that leads straight to `level`."""
         _check(level, kind)
-        if self.width(level) > 2**31:
+        if self.width(level) > _MOST_TAPS:
             raise ValueError(f"level={level} needs {self.width(level):,} taps; use a lower level.")
         taps = self.wavelet if kind == "wavelet" else self.scaling.copy()
-        for _ in range(level - 1):
+        for _ in range(level - 1):  # each level stretches the filter, then smooths it with g
             spread = np.zeros(2 * taps.size - 1)
             spread[::2] = taps
             taps = np.convolve(spread, self.scaling)
@@ -79,19 +81,22 @@ class WaveletFilter:
         """Return the squared gain of a level's filter at `f`, in cycles a sample."""
         _check(level, kind)
         f = np.asarray(f, dtype=float)
-        # H(f) = G(f + 1/2) in modulus.
-        gain = self._scaling_gain(2.0 ** (level - 1) * f + (0.5 if kind == "wavelet" else 0.0))
+        last_stage = 2.0 ** (level - 1) * f
+        if kind == "wavelet":  # H(f) = G(f + 1/2) in modulus
+            last_stage = last_stage + 0.5
+        gain = self._scaling_gain(last_stage)
         for earlier in range(level - 1):
             gain = gain * self._scaling_gain(2.0**earlier * f)
         return gain
 
     def _scaling_gain(self, f: NDArray[np.float64]) -> NDArray[np.float64]:
-        if 2 * self.vanishing_moments < self.length:
+        is_daubechies = 2 * self.vanishing_moments >= self.length
+        if not is_daubechies:
             return np.abs(np.polyval(self.scaling, np.exp(2j * np.pi * f))) ** 2
         # Daubechies' closed form (Whitcher et al. 2002, A2) stays accurate near the zeros.
         half = self.length // 2
         weights = [float(math.comb(half - 1 + k, k)) for k in reversed(range(half))]
-        cosine = np.sin(np.pi * (f % 1 - 0.5))
+        cosine = np.sin(np.pi * (f % 1 - 0.5))  # cos(pi f) but for its sign, and exact at 1/2
         return 2 * cosine**self.length * np.polyval(weights, np.sin(np.pi * f) ** 2)
 
     def phase_shift(self, level: int, kind: Kind = "wavelet") -> int:

@@ -4,6 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
+
+from skwave._types import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -11,6 +14,11 @@ if TYPE_CHECKING:
 # The colours of Okabe and Ito (2008), which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _LINES = ("-", "--", ":", "-.")
+
+# As many as fit on a figure of the default size.
+_MOST_TIME_TICKS = 7
+_MOST_SCALE_TICKS = 8
+_MOST_ENTRIES_INSIDE = 4  # of a legend
 
 
 def get_axes(ax: "Axes | None") -> "Axes":
@@ -24,10 +32,8 @@ def get_axes(ax: "Axes | None") -> "Axes":
 
 def style(number: int) -> dict[str, Any]:
     """Return the colour and line of the curve with this number."""
-    return {
-        "color": COLOURS[number % len(COLOURS)],
-        "linestyle": _LINES[number // len(COLOURS) % len(_LINES)],
-    }
+    n_rounds, colour = divmod(number, len(COLOURS))  # the line changes when the colours run out
+    return {"color": COLOURS[colour], "linestyle": _LINES[n_rounds % len(_LINES)]}
 
 
 def plain(text: object) -> str:
@@ -43,9 +49,21 @@ def label(array: xr.DataArray, name: str | None = None) -> str:
     return plain(f"{name} ({units})" if units else name)
 
 
-def drawable(times: Any) -> np.ndarray:
-    """Return time labels in a type that matplotlib draws: cftime dates as decimal years."""
+def _is_text(values: Array) -> bool:
+    if values.dtype == object:
+        return any(isinstance(value, str) for value in values.flat)
+    return values.dtype.kind in "UT"
+
+
+def drawable(times: ArrayLike) -> Array:
+    """Return time labels in a type that matplotlib draws: cftime dates as decimal years.
+
+    matplotlib places text in the order in which it first meets it. So call `time_axis` with all
+    the labels before drawing at only some of them.
+    """
     values = np.atleast_1d(np.asarray(times))
+    if _is_text(values):
+        return np.array([plain(value) for value in values.flat], str).reshape(values.shape)
     if values.dtype == object:
         return xr.DataArray(values).dt.decimal_year.values
     if values.dtype.kind == "m":
@@ -55,19 +73,34 @@ def drawable(times: Any) -> np.ndarray:
 
 def time_axis(ax: "Axes", times: xr.DataArray, name: str) -> None:
     """Label an x axis on which `drawable` times lie."""
-    ax.set_xlabel(plain(f"{name} (second)") if times.dtype.kind == "m" else label(times, name))
-    if times.dtype.kind == "M":
-        from matplotlib import dates
+    from matplotlib import dates, ticker
 
-        locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+    if times.dtype.kind == "m":
+        ax.set_xlabel(plain(f"{name} (second)"))
+    else:
+        ax.set_xlabel(label(times, name))
+    if times.dtype.kind == "M":
+        locator = dates.AutoDateLocator(minticks=3, maxticks=_MOST_TIME_TICKS)
         ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    elif _is_text(times.values):
+        ax.xaxis.update_units(drawable(times.values).ravel())
+        # By default, every label would get a tick.
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(_MOST_TIME_TICKS - 1, integer=True))
+
+
+def _scale_label(scale: float) -> str:
+    """Write three digits, but 1024 in full rather than as 1.02e+03."""
+    if scale >= 1000:
+        return f"{scale:.6g}"
+    return f"{scale:.3g}"
 
 
 def scale_axis(ax: "Axes", scale: xr.DataArray) -> None:
     """Make the x axis logarithmic, with ticks at the scales."""
     ax.set_xscale("log", base=2)
-    ticks = scale.values[:: 1 + scale.size // 9]
-    ax.set_xticks(ticks, [f"{tick:.6g}" if tick >= 1e3 else f"{tick:.3g}" for tick in ticks])
+    stride = 1 + scale.size // (_MOST_SCALE_TICKS + 1)
+    ticks = scale.values[::stride]
+    ax.set_xticks(ticks, [_scale_label(tick) for tick in ticks])
     ax.set_xticks([], minor=True)
     ax.set_xlabel(label(scale, "scale"))
 
@@ -76,9 +109,9 @@ def finish(ax: "Axes", title: object = "", crowded: bool = False) -> "Axes":
     """Add the title, and a legend if anything is labelled."""
     if title:
         ax.set_title(plain(title))
-    n_entries = len(ax.get_legend_handles_labels()[1])
-    if crowded or n_entries > 4:  # there is no room inside
+    _, entries = ax.get_legend_handles_labels()
+    if crowded or len(entries) > _MOST_ENTRIES_INSIDE:
         ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
-    elif n_entries:
+    elif entries:
         ax.legend(fontsize="small")
     return ax

@@ -2,17 +2,25 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from skwave._types import Array
 from skwave.plotting._axes import COLOURS, label, plain, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FEW = 6  # series that are drawn one by one
+_MOST_DOTS = 24  # series that get a line each in a chart of dots
+_MARKED_BELOW = 30  # points on a curve; with more, markers would hide it
+_MOST_BINS = 40
+_MARKERS = "os^Dv"
+_DODGE = 1.06  # the factor between intervals that would otherwise lie on one another
+_MOST_HEADROOM = 1000  # times the largest estimate, on a logarithmic axis
 
 
 def each_series(
@@ -21,15 +29,18 @@ def each_series(
     """Yield the name and the part of each series."""
     for index in np.ndindex(*(dataset.sizes[dim] for dim in dims)):
         part = dataset.isel(dict(zip(dims, index, strict=True)))
-        names = [
-            str(part[dim].values) if dim in part.coords else f"{dim} {i}"
-            for dim, i in zip(dims, index, strict=True)
-        ]
-        yield plain(", ".join(names)) if names else None, part
+        names = []
+        for dim, position in zip(dims, index, strict=True):
+            if dim in part.coords:
+                names.append(str(part[dim].values))
+            else:
+                names.append(f"{dim} {position}")
+        name = plain(", ".join(names)) if names else None
+        yield name, part
 
 
 def draw_spread(
-    ax: "Axes", x: Any, values: xr.DataArray, dims: Sequence[str], what: str = "series"
+    ax: "Axes", x: ArrayLike, values: xr.DataArray, dims: Sequence[str], what: str = "series"
 ) -> None:
     """Draw the median over many series, and the band that holds 80% of them."""
     rows = values.transpose(*dims, ...).values.reshape(-1, np.size(x))
@@ -37,30 +48,41 @@ def draw_spread(
         warnings.simplefilter("ignore", RuntimeWarning)  # a level where every series is NaN
         low, middle, high = np.nanquantile(rows, [0.1, 0.5, 0.9], axis=0)
     ax.fill_between(x, low, high, color=COLOURS[0], alpha=0.25, lw=0, label=f"10% to 90% of {what}")
-    marker = "o" if np.size(x) < 30 else None
-    ax.plot(
-        x,
-        middle,
-        marker=marker,
-        color=COLOURS[0],
-        label=f"median of {np.isfinite(rows).any(axis=1).sum():,} {what}",
-    )
+    marker = "o" if np.size(x) < _MARKED_BELOW else None
+    n_drawn = np.isfinite(rows).any(axis=1).sum()
+    ax.plot(x, middle, marker=marker, color=COLOURS[0], label=f"median of {n_drawn:,} {what}")
+
+
+def _dodge(number: int) -> float:
+    """Return the factor that moves successive curves aside: not at all, right, left, and so on."""
+    steps = (number + 1) // 2
+    if number % 2:
+        return _DODGE**steps
+    return _DODGE**-steps
 
 
 def draw_intervals(
-    ax: "Axes", x: Any, values: Sequence[Any], name: str | None = None, line: bool = True
+    ax: "Axes",
+    x: ArrayLike,
+    values: Sequence[ArrayLike],
+    name: str | None = None,
+    line: bool = True,
 ) -> None:
     """Draw (estimate, lower, upper) on a logarithmic x axis, beside what is there already."""
+    estimate, lower, upper = values
     number = sum(artist.get_gid() == "estimate" for artist in ax.lines)
-    shifted = np.asarray(x) * 1.06 ** ((number + 1) // 2 * (-1) ** (number + 1))
-    look = style(number) if line else {**style(number), "linestyle": "none"}
-    ax.plot(
-        shifted, values[0], marker="os^Dv"[number % 5], ms=5, gid="estimate", label=name, **look
-    )
-    ax.vlines(shifted, values[1], values[2], color=look["color"], lw=1.3)
+    shifted = np.asarray(x) * _dodge(number)
+    look = style(number)
+    if not line:
+        look["linestyle"] = "none"
+    marker = _MARKERS[number % len(_MARKERS)]
+    ax.plot(shifted, estimate, marker=marker, ms=5, gid="estimate", label=name, **look)
+    ax.vlines(shifted, lower, upper, color=look["color"], lw=1.3)
 
 
-def draw_by_scale(ax: "Axes", dataset: xr.Dataset, name: str, dims: Sequence[str], x: Any) -> None:
+def draw_by_scale(
+    ax: "Axes", dataset: xr.Dataset, name: str, dims: Sequence[str], x: ArrayLike
+) -> None:
     """Draw a variable with its intervals for a few series, or its spread for many."""
     if dataset[name].size > FEW * np.size(x):
         draw_spread(ax, x, dataset[name], dims)
@@ -76,30 +98,57 @@ def log_y(ax: "Axes", values: xr.DataArray) -> None:
     if positive.size:
         ax.set_yscale("log")
         low, high = ax.get_ylim()
-        ax.set_ylim(
-            max(low, min(ax.dataLim.minposy, positive.min()) / 2), min(high, positive.max() * 1e3)
-        )
+        smallest = min(ax.dataLim.minposy, positive.min())
+        ax.set_ylim(max(low, smallest / 2), min(high, positive.max() * _MOST_HEADROOM))
+
+
+def _positions(coordinate: xr.DataArray) -> Array:
+    """Return numeric labels as they are, and count any others."""
+    if coordinate.dtype.kind in "iuf":
+        return coordinate.values
+    return np.arange(coordinate.size)
 
 
 def draw_map(ax: "Axes", values: xr.DataArray, significant: xr.DataArray | None) -> None:
     """Draw a 2-D variable with a colour bar, and dots where it is `significant`."""
-    ticks = []
-    for dim in values.dims:
-        numeric = values[dim].dtype.kind in "iuf"
-        ticks.append(values[dim].values if numeric else np.arange(values.sizes[dim]))
-    mesh = ax.pcolormesh(ticks[1], ticks[0], values.values, shading="nearest")
+    down, across = (values[dim] for dim in values.dims)
+    x, y = _positions(across), _positions(down)
+    mesh = ax.pcolormesh(x, y, values.values, shading="nearest")
     if significant is not None and significant.any():
         rows, columns = np.nonzero(significant.values)
-        dots: dict[str, Any] = {
-            "ms": 3,
-            "mfc": "white",
-            "mec": "black",
-            "mew": 0.4,
-            "label": "significant",
-        }
-        ax.plot(ticks[1][columns], ticks[0][rows], "o", **dots)
+        ax.plot(
+            x[columns], y[rows], "o", ms=3, mfc="white", mec="black", mew=0.4, label="significant"
+        )
     ax.figure.colorbar(mesh, ax=ax, label=label(values))
-    ax.set(ylabel=label(values[values.dims[0]]), xlabel=label(values[values.dims[1]]))
+    ax.set(xlabel=label(across), ylabel=label(down))
+
+
+def _draw_dots(
+    ax: "Axes", dataset: xr.Dataset, name: str, significant: xr.DataArray | None
+) -> None:
+    """Draw each series on a line of its own, with its interval if it has one."""
+    values = dataset[name].values.ravel()
+    rows = np.arange(values.size)
+    colour = COLOURS[0]
+    ax.plot(values, rows, "o", color=colour)
+    if significant is not None and not significant.all():
+        hollow = ~significant.values.ravel()
+        ax.plot(
+            values[hollow], rows[hollow], "o", color=colour, mfc="white", label="not significant"
+        )
+    if "lower" in dataset:
+        lower, upper = (dataset[bound].values.ravel() for bound in ("lower", "upper"))
+        ax.hlines(rows, lower, upper, color=colour)
+    dims = [str(dim) for dim in dataset[name].dims]
+    ax.set_yticks(rows, [series or "" for series, _ in each_series(dataset[[name]], dims)])
+    ax.invert_yaxis()
+    ax.set_ylabel("series")
+
+
+def _draw_histogram(ax: "Axes", values: Array) -> None:
+    n_bins = min(round(values.size**0.5) + 3, _MOST_BINS)  # the square-root rule, and a few more
+    ax.hist(values[np.isfinite(values)], bins=n_bins, color=COLOURS[0])
+    ax.set_ylabel("number of series")
 
 
 def draw_across_series(
@@ -109,32 +158,10 @@ def draw_across_series(
     values = dataset[name]
     if values.ndim == 2 and min(values.shape) > 1:
         draw_map(ax, values, significant)
-    elif values.size <= 4 * FEW:
-        names = [series for series, _ in each_series(dataset[[name]], list(map(str, values.dims)))]
-        rows = np.arange(values.size)
-        ax.plot(values.values.ravel(), rows, "o", color=COLOURS[0])
-        if significant is not None and not significant.all():
-            hollow = ~significant.values.ravel()
-            ax.plot(
-                values.values.ravel()[hollow],
-                rows[hollow],
-                "o",
-                color=COLOURS[0],
-                mfc="white",
-                label="not significant",
-            )
-        if "lower" in dataset:
-            lower, upper = (dataset[bound].values.ravel() for bound in ("lower", "upper"))
-            ax.hlines(rows, lower, upper, color=COLOURS[0])
-        ax.set_yticks(rows, [series or "" for series in names])
-        ax.invert_yaxis()
-        ax.set(xlabel=label(values), ylabel="series")
-        ax.locator_params(axis="x", nbins=5)
+        return
+    if values.size <= _MOST_DOTS:
+        _draw_dots(ax, dataset, name, significant)
     else:
-        ax.hist(
-            values.values[np.isfinite(values.values)],
-            bins=min(40, round(values.size**0.5) + 3),
-            color=COLOURS[0],
-        )
-        ax.set(xlabel=label(values), ylabel="number of series")
-        ax.locator_params(axis="x", nbins=5)
+        _draw_histogram(ax, values.values)
+    ax.set_xlabel(label(values))
+    ax.locator_params(axis="x", nbins=5)

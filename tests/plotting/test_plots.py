@@ -1,7 +1,10 @@
 import numpy as np
+import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 import skwave as sw
+from skwave.plotting import drawable, get_axes, time_axis
 
 
 def test_variance_is_drawn_with_its_intervals_on_log_axes(nile):
@@ -33,3 +36,18 @@ def test_decorrelation_plots():
     assert_allclose(report.plot().lines[0].get_ydata(), 10 * np.log10(report.sdf[0]))
     assert_allclose(report.plot_correlations().lines[1].get_ydata(), report.within[0, 1:])
     assert report.plot_matrix().images[0].get_array().shape == (64, 64)
+
+
+@pytest.mark.parametrize("dtype", [object, str])
+def test_text_times_are_drawn_in_their_order_with_few_ticks(dtype):
+    times = xr.DataArray(np.array([f"$run {k}$^" for k in range(300, 0, -1)], dtype))
+    ax = get_axes(None)
+    time_axis(ax, times, "run")
+    (marks,) = ax.plot(drawable(times[[200, 7]]), [1, 2])
+    (curve,) = ax.plot(drawable(times), np.ones(300))
+    ax.figure.canvas.draw()
+    assert marks.get_xydata()[:, 0].tolist() == [200, 7]
+    assert curve.get_xydata()[:, 0].tolist() == list(range(300))
+    ticks = [tick.get_text() for tick in ax.get_xticklabels() if tick.get_text()]
+    assert 3 <= len(ticks) <= 7
+    assert ticks[0] == r"\$run 300\$^"
