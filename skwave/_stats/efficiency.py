@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from skwave._stats import psi
+from skwave._stats.rows import lagged_sums
 from skwave._types import Array
 
 # Huber constants that are tried: from nearly the median to nearly no clipping, in steps of 6%.
@@ -38,19 +38,6 @@ def _middle_stretch(w: Array, spans: Sequence[int]) -> Array:
     return w[tuple(stretch)]
 
 
-def _lagged_sums(values: Array, reaches: Sequence[int]) -> Array:
-    """Return each row's sums of lagged products, at lags from -reach to reach on each axis."""
-    axes = tuple(range(1, values.ndim))
-    padded_sizes = [
-        fft.next_fast_len(n + reach, real=True)
-        for n, reach in zip(values.shape[1:], reaches, strict=True)
-    ]
-    power = np.abs(fft.rfftn(values, padded_sizes, axes)) ** 2
-    sums = fft.irfftn(power, padded_sizes, axes)
-    lags = [np.arange(-reach, reach + 1) for reach in reaches]
-    return sums[np.ix_(np.arange(len(values)), *lags)]
-
-
 def _correlation_powers(w: Array, spans: Sequence[int]) -> Array:
     """Return `psi.power_sums` of each row's autocorrelations."""
     signs = np.nan_to_num(np.sign(_middle_stretch(w, spans)))
@@ -58,8 +45,10 @@ def _correlation_powers(w: Array, spans: Sequence[int]) -> Array:
         min(_CORRELATED_SPANS * span, n // 2)
         for n, span in zip(signs.shape[1:], spans, strict=True)
     ]
-    n_pairs = _lagged_sums(np.abs(signs), reaches)
-    agreement = _lagged_sums(signs, reaches) / np.maximum(n_pairs, 1)
+    lags = [np.arange(-reach, reach + 1) for reach in reaches]
+    within_reach = np.ix_(np.arange(len(w)), *lags)
+    n_pairs = lagged_sums(np.abs(signs), reaches)[within_reach]
+    agreement = lagged_sums(signs, reaches)[within_reach] / np.maximum(n_pairs, 1)
     correlations = np.sin(np.pi / 2 * agreement)  # the arcsine law of Gaussian signs
     sums = psi.power_sums(correlations.reshape(len(w), -1))
     return np.maximum(sums, 1)  # lag zero alone gives one, unless the row is all zero

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from skwave._stats.long_run import (
     SHORTEST_SLEPIAN,
@@ -18,7 +17,7 @@ from skwave._stats.long_run import (
     most_dof,
     multitaper_variance,
 )
-from skwave._stats.rows import by_row, mean_square
+from skwave._stats.rows import by_row, lagged_sums, mean_square
 from skwave._types import Array
 
 Estimate = dict[str, Array]
@@ -62,12 +61,10 @@ def dof_from_error(relative_variance: Array, most: Array | float) -> Array:
 
 def _eta1(w: Array, variance: Array, count: Array) -> Array:
     """Return eta_1 = M nu^4 / A, with A estimated as half the sum of squared autocovariances."""
-    axes = tuple(range(1, w.ndim))
-    padded_sizes = [fft.next_fast_len(2 * n - 1, real=True) for n in w.shape[1:]]
     standardised = np.nan_to_num(_unit_variance(w, variance))  # so that nu = 1
-    power = np.abs(fft.rfftn(standardised, padded_sizes, axes)) ** 2
-    acvs = fft.irfftn(power, padded_sizes, axes) / by_row(np.maximum(count, 1), w)
-    a = (acvs**2).sum(axis=axes) / 2
+    all_lags = [n - 1 for n in w.shape[1:]]
+    acvs = lagged_sums(standardised, all_lags) / by_row(np.maximum(count, 1), w)
+    a = (acvs**2).reshape(len(w), -1).sum(axis=1) / 2
     return count / np.maximum(a, 1 / 2)  # lag zero alone gives 1/2, unless the row is all zero
 
 

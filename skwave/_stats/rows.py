@@ -1,8 +1,10 @@
 """Small operations on arrays with one series or field in each row, and NaN at gaps."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from skwave._types import Array
 
@@ -34,6 +36,20 @@ def mean_square(w: Array) -> MeanSquare:
 def sum_of_squares(rows: Array) -> Array:
     """Return the sum of squares of each row, without storing the squares."""
     return np.einsum("ij,ij->i", rows, rows)
+
+
+def lagged_sums(values: Array, reaches: Sequence[int]) -> Array:
+    """Return each row's sums of lagged products, by the FFT. The values must have no NaN.
+
+    On each axis, the sum for a lag from -reach to reach has that lag as its index.
+    """
+    axes = tuple(range(1, values.ndim))
+    padded_sizes = [
+        fft.next_fast_len(n + reach, real=True)
+        for n, reach in zip(values.shape[1:], reaches, strict=True)
+    ]
+    power = np.abs(fft.rfftn(values, padded_sizes, axes)) ** 2
+    return fft.irfftn(power, padded_sizes, axes)
 
 
 def nan_unless_positive(divisor: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
+from skwave._stats.rows import lagged_sums
 from skwave._types import Array
 from skwave._wavelets.nonboundary import without_offset
 
@@ -46,10 +47,8 @@ def _share(part: Array, total: Array) -> Array:
 
 def _autocorrelations(x: Array, n_lags: int) -> Array:
     """Return the sample autocorrelations at lags 1 to `n_lags`."""
-    padded_size = fft.next_fast_len(x.shape[1] + n_lags, real=True)
-    power = np.abs(fft.rfft(x - x.mean(axis=1, keepdims=True), padded_size)) ** 2
-    lagged_sums = fft.irfft(power, padded_size)
-    return _share(lagged_sums[:, 1 : n_lags + 1], lagged_sums[:, :1])
+    sums = lagged_sums(x - x.mean(axis=1, keepdims=True), [n_lags])
+    return _share(sums[:, 1 : n_lags + 1], sums[:, :1])
 
 
 def _portmanteau(x: Array, n_lags: int, small_sample: bool) -> RowTests:
