@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from skwave._base.analysis import Output
+from skwave._base.analysis import Analysis, Dimension, Output, Role, Work
+from skwave._base.runner import all_outputs, tells_series_apart
 from skwave._input.batch import Batch
 from skwave._input.values import is_lazy
 from skwave._version import __version__
 
 FORMAT_VERSION = 1
+VERSIONS = {"skwave_version": __version__, "format_version": FORMAT_VERSION}
+_INT32_LIMIT = 2**31  # classic netCDF has no longer integers
 
 
 def as_attribute(value: Any) -> Any:
@@ -19,7 +22,7 @@ def as_attribute(value: Any) -> Any:
     if isinstance(value, bool | np.bool_):
         return int(value)
     if isinstance(value, int | np.integer):
-        return int(value) if abs(int(value)) < 2**31 else str(value)
+        return int(value) if abs(int(value)) < _INT32_LIMIT else str(value)
     if isinstance(value, str | float | np.floating):
         return value
     if isinstance(value, tuple | list | np.ndarray) and np.asarray(value).dtype.kind in "iuf":
@@ -29,42 +32,82 @@ def as_attribute(value: Any) -> Any:
     return getattr(value, "__name__", type(value).__name__)
 
 
-def label_outputs(
-    arrays: Mapping[str, Any],
-    outputs: Mapping[str, Output],
-    coords: Mapping[str, xr.Variable],
-    batch: Batch,
-    settings: Mapping[str, Any],
-) -> xr.Dataset:
-    """Label `arrays`, each of which has the batch's shape in front."""
-    own = {*outputs, *coords, *(dim for output in outputs.values() for dim in output.dims)}
-    # An estimator that relates series to each other has made their dimension its own.
-    related = {str(dim) for coord in batch.coords.values() for dim in coord.dims} - set(batch.dims)
-    batch = batch.avoiding(own - related)
-    variables = {}
-    for name, output in outputs.items():
-        values, attrs = arrays[name], {"long_name": output.long_name}
-        if output.kind == "time" and is_lazy(values):
-            dtype = batch.axis.labels_at(np.zeros(0)).dtype
-            values = values.map_blocks(batch.axis.labels_at, meta=np.zeros(0, dtype))
-        elif output.kind == "time":
-            values = batch.axis.labels_at(values, nullable=bool(batch.dims))
-        attrs |= batch.units_attr(output.power, output.time_power)
-        variables[name] = xr.Variable(batch.dims + output.dims, values, attrs)
+def _own_names(outputs: Mapping[str, Output]) -> set[str]:
+    """Return the names that the method gives, which those of the input must make way for."""
+    names = set(outputs)
+    for output in outputs.values():
+        for dim in output.dims:
+            if isinstance(dim, Dimension):
+                names |= {dim.name, *dim.coords}
+    return names
+
+
+def _from_input(role: Role, batch: Batch) -> Dimension:
+    """Return the dimension of the input that has this role."""
+    if role is Role.TIME:
+        axis = batch.axis
+        return Dimension(axis.name, axis.size, {axis.name: axis.coordinate()})
+    name = batch.dims[0]
+    labels = batch.coords[name].data if name in batch.coords else np.arange(batch.n_series)
+    if role is Role.OTHER_SERIES:
+        name = f"other_{name}"
+    return Dimension.labelled(name, labels)
+
+
+def _time_labels(positions: Any, batch: Batch) -> Any:
+    if is_lazy(positions):
+        meta = batch.axis.labels_at(np.zeros(0))
+        return positions.map_blocks(batch.axis.labels_at, meta=meta)
+    return batch.axis.labels_at(positions, nullable=bool(batch.dims))
+
+
+def _describe(batch: Batch) -> dict[str, Any]:
+    """Return the attrs that tell what the input was."""
     notes = [note for axis in batch.axes for note in axis.notes]
     if batch.axis.unit == "trading day" and batch.has_missing and not is_lazy(batch.values):
         notes.append("Rows that hold NaN are gaps; if they are holidays, drop them.")
-    described = {
-        **settings,
+    lengths = [axis.size for axis in batch.axes]
+    steps = [axis.step for axis in batch.axes]
+    return {
         "dim": [axis.name for axis in batch.axes],
-        "length": [axis.size for axis in batch.axes] if batch.is_field else batch.axis.size,
-        "sampling_interval": [a.step for a in batch.axes] if batch.is_field else batch.axis.step,
+        "length": lengths if batch.is_field else lengths[0],
+        "sampling_interval": steps if batch.is_field else steps[0],
         "sampling_unit": [axis.unit for axis in batch.axes],
         "n_trimmed": batch.n_trimmed,
         "data_name": batch.long_name,
         "notes": " ".join(notes),
-        "skwave_version": __version__,
-        "format_version": FORMAT_VERSION,
     }
-    attributes = {key: as_attribute(value) for key, value in described.items() if value is not None}
-    return xr.Dataset(variables, {**batch.coords, **coords}, attributes)
+
+
+def label_outputs(
+    arrays: Mapping[str, Any], analysis: Analysis, batch: Batch, parameters: Mapping[str, Any]
+) -> xr.Dataset:
+    """Label what the runner found. The attrs are `parameters`, the settings and the input's."""
+    outputs = all_outputs(analysis)
+    roles = {dim for output in outputs.values() for dim in output.dims if isinstance(dim, Role)}
+    batch = batch.avoiding(_own_names(outputs), time_too=Role.TIME in roles)
+    if Role.OTHER_SERIES in roles:
+        batch = batch.avoiding({f"other_{batch.dims[0]}"}, time_too=True)
+    from_input = {role: _from_input(role, batch) for role in roles}
+    joint = analysis.work is Work.JOINT
+    coords = {} if joint and not tells_series_apart(analysis) else dict(batch.coords)
+    in_front = () if joint else batch.dims
+
+    variables = {}
+    for name, output in outputs.items():
+        dims = [dim if isinstance(dim, Dimension) else from_input[dim] for dim in output.dims]
+        for dim in dims:
+            coords |= dim.coords
+        values = _time_labels(arrays[name], batch) if output.kind == "time" else arrays[name]
+        attrs = {"long_name": output.long_name, **batch.units_attr(output.power, output.time_power)}
+        variables[name] = xr.Variable((*in_front, *(dim.name for dim in dims)), values, attrs)
+
+    settings = {
+        **parameters,
+        **analysis.settings,
+        **analysis.report(),
+        **_describe(batch),
+        **VERSIONS,
+    }
+    attrs = {key: as_attribute(value) for key, value in settings.items() if value is not None}
+    return xr.Dataset(variables, coords, attrs)

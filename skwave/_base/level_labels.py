@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from skwave._base.analysis import Dimension
 from skwave._input.time_axis import TimeAxis
 from skwave.filters import WaveletFilter, wavelet_filter
 
@@ -18,8 +19,14 @@ def suffixes(axes: tuple[TimeAxis, ...]) -> list[str]:
 
 def wavelet_setting(wavelet: WaveletFilter) -> dict[str, Any]:
     """Return the attrs from which the filter can be rebuilt."""
-    custom = {"scaling_coefficients": wavelet.scaling} if wavelet.name == "custom" else {}
-    return {"wavelet": wavelet.name, **custom}
+    if wavelet.name == "custom":
+        return {"wavelet": wavelet.name, "scaling_coefficients": wavelet.scaling}
+    return {"wavelet": wavelet.name}
+
+
+def depth_settings(wavelet: WaveletFilter, n_levels: int | tuple[int, ...]) -> dict[str, Any]:
+    """Return the attrs that record the filter and the depth in use."""
+    return {**wavelet_setting(wavelet), "n_levels": n_levels}
 
 
 def stored_wavelet(attrs: Mapping[Any, Any]) -> WaveletFilter:
@@ -29,7 +36,9 @@ def stored_wavelet(attrs: Mapping[Any, Any]) -> WaveletFilter:
 
 def frequency_attrs(axis: TimeAxis, long_name: str) -> dict[str, str]:
     """Return the attrs of a frequency along `axis`."""
-    return {"long_name": long_name, **({"units": f"1/{axis.unit}"} if axis.unit else {})}
+    if not axis.unit:
+        return {"long_name": long_name}
+    return {"long_name": long_name, "units": f"1/{axis.unit}"}
 
 
 def band_limits(
@@ -46,17 +55,22 @@ def band_limits(
 
 def scale_coordinate(axis: TimeAxis, dim: str, samples: ArrayLike) -> xr.Variable:
     """Turn scales in samples into a coordinate in the data's units."""
-    attrs = {"long_name": "scale", **({"units": axis.unit} if axis.unit else {})}
+    attrs = {"long_name": "scale"}
+    if axis.unit:
+        attrs["units"] = axis.unit
     return xr.Variable(dim, np.asarray(samples) * axis.step, attrs)
 
 
-def level_coords(
-    axis: TimeAxis, n_levels: int, suffix: str = "", first: int = 1
-) -> dict[str, xr.Variable]:
-    """Return the dimension ``level`` with its scales and bands."""
-    dim, levels = f"level{suffix}", np.arange(first, n_levels + 1)
+def level_coords(axis: TimeAxis, n_levels: int, suffix: str = "") -> dict[str, xr.Variable]:
+    """Return the coordinate ``level`` with its scales and bands."""
+    dim, levels = f"level{suffix}", np.arange(1, n_levels + 1)
     return {
         dim: xr.Variable(dim, levels),
         f"scale{suffix}": scale_coordinate(axis, dim, 2.0 ** (levels - 1)),
         **band_limits(axis, dim, 0.5 ** (levels + 1), 0.5**levels, suffix),
     }
+
+
+def level_dimension(axis: TimeAxis, n_levels: int, suffix: str = "") -> Dimension:
+    """Declare the dimension ``level`` of an output."""
+    return Dimension(f"level{suffix}", n_levels, level_coords(axis, n_levels, suffix))

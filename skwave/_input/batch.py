@@ -1,7 +1,7 @@
 """Series as plain floats on a regular grid, with their labels beside them."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,13 @@ from skwave._input.containers import Layout
 from skwave._input.time_axis import TimeAxis
 from skwave._input.values import is_lazy, screen
 from skwave._types import Array
+
+
+def free_name(name: str, taken: Collection[Any]) -> str:
+    """Return `name`, with ``input_`` before it as often as it takes to be new."""
+    while name in taken:
+        name = f"input_{name}"
+    return name
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,10 @@ class Batch:
         """Whether this is scikit-learn's kind of input: a plain table whose rows are series."""
         return (self.layout.kind, self.layout.ndim, self.layout.core) == ("array", 2, (1,))
 
+    def items(self) -> Any:
+        """Return the series or fields along one axis."""
+        return self.values.reshape(-1, *self.values.shape[len(self.dims) :])
+
     def rows(self) -> Array:
         """Return the series in memory, one to a row, as float64."""
         return np.asarray(self.values, dtype=float).reshape(-1, self.axis.size)
@@ -80,27 +91,14 @@ class Batch:
         missing = self.has_missing and (is_lazy(values) or bool(np.isnan(values).any()))
         return replace(self, values=values, axes=(self.axis.cut(start, stop),), has_missing=missing)
 
-    def trimmed(self) -> "Batch":
-        """Drop the times at either end at which every series is missing."""
+    def trimmed(self, keep_end: bool = False) -> "Batch":
+        """Drop the times at either end, or at the start, at which every series is missing."""
         start, stop = self.observed_span()
+        if keep_end:
+            stop = self.axis.size
+        if stop - start == self.axis.size:
+            return self
         return replace(self.cut(start, stop), n_trimmed=self.axis.size - (stop - start))
-
-    def window_counter(self, jointly: bool = False) -> Callable[[int], float] | None:
-        """Return a function that counts the gap-free windows of a width, in an average series.
-
-        It is None if no series is known to have an inner gap. `jointly` counts the windows in
-        which no series has one.
-        """
-        if not self.has_missing or self.is_field or is_lazy(self.values):
-            return None
-        seen = ~np.isnan(self.values).reshape(-1, self.axis.size)
-        seen = seen[seen.any(axis=1)]
-        seen = seen.all(axis=0, keepdims=True) if jointly else seen
-        turns = np.flatnonzero(np.diff(seen, axis=1, prepend=False, append=False))
-        runs = turns[1::2] - turns[::2]
-        if runs.size == len(seen) and not jointly:
-            return None
-        return lambda width: np.maximum(runs - width + 1, 0).sum() / len(seen)
 
     def label(self, values: Any, extra: tuple[str, ...] = ()) -> xr.DataArray:
         """Label series like these, (*shape, *extra, time), in the input's order behind `extra`."""
@@ -111,17 +109,24 @@ class Batch:
         order.insert(self.layout.core[0], time)
         return array.transpose(*extra, *order)
 
-    def avoiding(self, taken: Collection[str]) -> "Batch":
+    def avoiding(self, taken: Collection[str], time_too: bool = False) -> "Batch":
         """Put ``input_`` before the names that an output needs, such as a pressure `level`."""
+        own = {*self.dims, *self.coords}
+        if time_too:
+            own |= {axis.name for axis in self.axes}
+        new = {name: free_name(name, {*taken, *own}) for name in own if name in taken}
+        if not new:
+            return self
 
-        def free(name: Any) -> str:
-            return f"input_{name}" if name in taken else name
+        def rename(name: Any) -> str:
+            return new.get(name, name)
 
         coords = {
-            free(name): xr.Variable(tuple(map(free, coord.dims)), coord.data, coord.attrs)
+            rename(name): xr.Variable(tuple(map(rename, coord.dims)), coord.data, coord.attrs)
             for name, coord in self.coords.items()
         }
-        return replace(self, dims=tuple(map(free, self.dims)), coords=coords)
+        axes = tuple(replace(axis, name=rename(axis.name)) for axis in self.axes)
+        return replace(self, dims=tuple(map(rename, self.dims)), coords=coords, axes=axes)
 
     def units_attr(self, power: int, time_power: int = 0) -> dict[str, str]:
         """Return the attribute that gives the data's units to a power, times or per time."""
@@ -130,8 +135,9 @@ class Batch:
         units = self.units
         if power != 1 and units != "1":
             units = f"{units}^{power}" if units.isalpha() else f"({units})^{power}"
-        return {
-            "units": units
-            + {-1: "/", 0: "", 1: " "}[time_power]
-            + (self.axis.unit or "step") * abs(time_power)
-        }
+        time_unit = self.axis.unit or "step"
+        if time_power > 0:
+            units = f"{units} {time_unit}"
+        elif time_power < 0:
+            units = f"{units}/{time_unit}"
+        return {"units": units}

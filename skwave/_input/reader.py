@@ -18,6 +18,7 @@ def read(
     *,
     supervised: bool = False,
     fields: bool = False,
+    joint: bool = False,
     chunk: bool = False,
     after: TimeAxis | None = None,
 ) -> Batch:

@@ -1,32 +1,67 @@
 """The significance of the correlation of two autocorrelated series."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
-import xarray as xr
 
-from skwave._base.analysis import Analysis, Output
+from skwave._base.analysis import Analysis, Dimension, Needs, Output, Work
 from skwave._base.estimator import Analyser
-from skwave._base.level_labels import wavelet_setting
-from skwave._base.runner import check_lone_series, refuse_gaps, run, varies
+from skwave._base.gaps import refuse_gaps, varies
+from skwave._base.level_labels import depth_settings
+from skwave._base.plan import Outline, Plan
+from skwave._base.training import Training
 from skwave._input.alignment import align
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
 from skwave._support.checks import check_alpha, check_count, check_length
 from skwave._support.docs import shared_docs
-from skwave._support.limits import check_fits_in_memory
 from skwave._support.seeds import RandomState, root_seed
 from skwave._types import Array
 from skwave.bootstrap._null_correlations import correlation_test
+from skwave.bootstrap._replicates import Replicates
 from skwave.bootstrap._resampler import SHORTEST, Recipe
 from skwave.bootstrap._results import WavestrapCorrelationResult
+from skwave.bootstrap._wavestrap_plan import check_distribution_fits
 from skwave.filters import WaveletLike
 
 
+@dataclass(frozen=True)
+class CorrelationPlan(Plan):
+    """A test against the correlations of `replicates` that are drawn apart."""
+
+    replicates: Replicates
+    alpha: float
+
+    @property
+    def n_levels(self) -> int:
+        return self.replicates.recipe.depth
+
+    def against(self, batch: Batch, others: Array) -> Analysis:
+        """Declare the test of each series against its row of `others`, or the only one."""
+        check_distribution_fits(self.replicates.count, batch.n_series)
+        replicate = Dimension.labelled("replicate", np.arange(self.replicates.count))
+        outputs = {
+            "statistic": Output("correlation"),
+            "pvalue": Output("p-value"),
+            "critical_value": Output("critical size of the correlation"),
+            "reject": Output("whether independence is rejected", kind="flag"),
+            "distribution": Output("correlations of independent surrogates", (replicate,)),
+        }
+        return Analysis(
+            partial(correlation_test, others, self.replicates, self.alpha),
+            outputs,
+            Needs(variation=True, gaps="refuse"),
+            depth_settings(self.replicates.recipe.wavelet, self.n_levels),
+            Work.ONE_BY_ONE,
+            placed=True,
+        )
+
+
 @shared_docs
-class WavestrapCorrelationTest(Analyser):
+class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
     """Test the correlation of two series, allowing for the autocorrelation of each.
 
     The series are resampled apart, as by :class:`Wavestrap`, to learn how large a correlation
@@ -93,10 +128,28 @@ class WavestrapCorrelationTest(Analyser):
         self.n_jobs = n_jobs
         self.progress = progress
 
+    def _plan(self, outline: Outline) -> CorrelationPlan:
+        check_length(outline.axis.size, SHORTEST, "the stretch that x and y share")
+        recipe = Recipe.checked(
+            outline.axis.size,
+            self.wavelet,
+            self.n_levels,
+            self.basis,
+            self.white_noise_test,
+            self.resampling,
+            self.boundary,
+        )
+        alpha = check_alpha(self.alpha)
+        fewest_to_reject = math.ceil(1 / alpha) - 1
+        count = check_count("n_resamples", self.n_resamples, fewest_to_reject)
+        return CorrelationPlan(Replicates(recipe, root_seed(self.random_state), count), alpha)
+
     def _read_pair(self, x: Any, y: Any) -> tuple[Batch, Array]:
         """Return the input with more series, and the rows of the other in the same order."""
         if y is None:
-            raise ValueError(f"{self._method} requires y to be passed, but the target y is None.")
+            raise ValueError(
+                f"{self._caller.name} requires y to be passed, but the target y is None."
+            )
         pair = [self._read(v, None if getattr(v, "ndim", 2) == 1 else self.dim) for v in (x, y)]
         many, other = sorted(align(*pair), key=lambda batch: -batch.n_series)
         values = other.loaded().values
@@ -112,8 +165,8 @@ class WavestrapCorrelationTest(Analyser):
                     f"x and y hold different sets of series, of shapes {pair[0].shape} and "
                     f"{pair[1].shape}. Give both the same, or one of them a single series."
                 )
-        rows = np.asarray(values, dtype=float).reshape(-1, many.axis.size)
-        refuse_gaps(rows, other.axes, "refuse", self._method)
+        rows = np.array(values, dtype=float).reshape(-1, many.axis.size)
+        refuse_gaps(rows, other.axes, "refuse", self._caller.name)
         if other.n_series == 1 and not varies(rows)[0]:
             raise ValueError("One of x and y is constant, so it has no correlation with the other.")
         names = " and ".join(batch.long_name for batch in pair if batch.long_name)
@@ -134,40 +187,6 @@ class WavestrapCorrelationTest(Analyser):
         self
         """
         batch, others = self._read_pair(x, y)
-        check_length(batch.axis.size, SHORTEST, "the stretch that x and y share")
-        choices = (self.basis, self.white_noise_test, self.resampling, self.boundary)
-        recipe = Recipe.checked(batch.axis.size, self.wavelet, self.n_levels, *choices)
-        alpha, self.n_levels_ = check_alpha(self.alpha), recipe.depth
-        count = check_count("n_resamples", self.n_resamples, int(np.ceil(1 / alpha)) - 1)
-        check_fits_in_memory(count * batch.n_series, "The distribution", "Lower n_resamples.")
-        inside, outside = (self._workers, {}) if batch.n_series == 1 else ({}, self._workers)
-        seed = root_seed(self.random_state)
-        analysis = Analysis(
-            partial(
-                correlation_test,
-                others=others,
-                recipe=recipe,
-                count=count,
-                seed=seed,
-                alpha=alpha,
-                **inside,
-            ),
-            {
-                "statistic": Output("correlation"),
-                "pvalue": Output("p-value"),
-                "critical_value": Output("critical size of the correlation"),
-                "reject": Output("whether independence is rejected", kind="flag"),
-                "distribution": Output("correlations of independent surrogates", ("replicate",)),
-            },
-            {"replicate": xr.Variable("replicate", np.arange(count))},
-            {**wavelet_setting(recipe.wavelet), "n_levels": recipe.depth},
-            gaps="refuse",
-            needs_variation=True,
-            indexed=True,
-            costly=True,
-        )
-        arrays = run(analysis, batch, self._method, **outside)
-        arrays["analysed"] = arrays["analysed"] & ~np.isnan(arrays["statistic"])
-        check_lone_series(arrays["analysed"], analysis, self._method)
-        self._set_result(arrays, analysis, batch)
-        return self
+        plan = self._plan(Outline(batch.axes))
+        training = Training.from_batch(batch)
+        return self._fit(batch, training, plan, plan.against(batch, others))

@@ -7,20 +7,11 @@ import numpy as np
 
 from skwave._base.result import IntervalResult, Result
 from skwave._types import Array
+from skwave.bootstrap._replicates import recentred_bounds
 from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def recentred_bounds(estimate: Array, distribution: Array, alpha: float) -> tuple[Array, Array]:
-    """Return percentile bounds of the replicates, once their mean is moved onto the estimate.
-
-    The wavestrap gets the spread and the skew of a statistic right, but not its location.
-    """
-    deviations = distribution - distribution.mean(axis=-1, keepdims=True)
-    lower, upper = np.quantile(deviations, [alpha / 2, 1 - alpha / 2], axis=-1, method="weibull")
-    return estimate + lower, estimate + upper
 
 
 def _resampling_facts(attrs: Any) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from skwave._base.analysis import Analysis, Output, single_output
-from skwave._base.runner import run_single
+from skwave._base.analysis import Analysis, Needs, feature_row, single_output
+from skwave._base.runner import Caller, run_values
 from skwave._input.containers import Dim
 from skwave._input.reader import read
 from skwave._support.checks import check_count, check_length
@@ -37,21 +37,22 @@ def _both(name: str, n_lags: int | None, x: Array) -> Array:
 
 def _run(name: str, x: Any, dim: Dim, n_lags: int | None = None) -> WhiteNoiseTestResult:
     batch = read(x, dim).trimmed()
-    shortest = max(SHORTEST, 0 if n_lags is None else check_count("n_lags", n_lags) + 1)
-    check_length(batch.axis.size, shortest, f"the {name} test", "a lower n_lags" * bool(n_lags))
+    shortest, remedy = SHORTEST, ""
+    if n_lags is not None:
+        shortest, remedy = max(SHORTEST, check_count("n_lags", n_lags) + 1), "a lower n_lags"
+    check_length(batch.axis.size, shortest, f"the {name} test", remedy)
     analysis = Analysis(
-        partial(single_output, partial(_both, name, n_lags)),
-        {"values": Output("", ("part",))},
-        gaps="trim",
-        min_length=shortest,
-        needs_variation=True,
+        single_output(partial(_both, name, n_lags)),
+        feature_row(len(WhiteNoiseTestResult._fields)),
+        Needs(shortest, variation=True, gaps="trim"),
     )
-    values = run_single(analysis, batch, f"The {name} test", {"part": 2})
+    values = run_values(analysis, batch, Caller(f"The {name} test"))
+    statistic, pvalue = values[..., 0], values[..., 1]
     if not batch.dims:
-        return WhiteNoiseTestResult(float(values[0]), float(values[1]))
-    parts = enumerate(WhiteNoiseTestResult._fields)
+        return WhiteNoiseTestResult(float(statistic), float(pvalue))
     return WhiteNoiseTestResult(
-        *(xr.DataArray(values[..., k], dict(batch.coords), batch.dims, part) for k, part in parts)
+        xr.DataArray(statistic, dict(batch.coords), batch.dims, "statistic"),
+        xr.DataArray(pvalue, dict(batch.coords), batch.dims, "pvalue"),
     )
 
 

@@ -1,34 +1,86 @@
 """The estimator of several changes of variance."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from skwave._base.analysis import Analysis, Output
-from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
-from skwave._base.level_labels import level_coords, wavelet_setting
+from skwave._base.analysis import Analysis, Dimension, Output, feature_row, single_output
+from skwave._base.estimator import Analyser
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.level_labels import depth_settings, level_dimension
+from skwave._base.plan import Outline, Plan
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
 from skwave._support.checks import check_alpha, check_count, check_flag, check_length
 from skwave._support.docs import shared_docs
+from skwave._support.limits import check_fits_in_memory
 from skwave._types import Array
-from skwave._wavelets.depth import dwt_length
-from skwave.filters import WaveletLike, wavelet_filter
+from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.homogeneity._change_points_result import VarianceChangePointsResult
 from skwave.homogeneity._columns import FEWEST
 from skwave.homogeneity._search import find_changes
-from skwave.homogeneity._shared import SHARED_OUTPUTS, settle_depth
+from skwave.homogeneity._shared import coefficient_outputs, cusum_needs, settle_depth
+
+_VALUES_FOR_A_CHANGE = 10  # its four outputs, and what labelling its time takes
 
 
-def _counts(function: Callable[[Array], dict[str, Array]], x: Array) -> Array:
-    return function(x)["n_changes"].astype(float)
+@dataclass(frozen=True)
+class ChangePointsPlan(Plan):
+    """A search for up to `max_changes` changes at each level."""
+
+    wavelet: WaveletFilter
+    depth: int
+    heavy_tails: bool
+    alpha: float
+    min_size: int | None
+    max_changes: int
+
+    @property
+    def n_levels(self) -> int:
+        return self.depth
+
+    def _search(self, x: Array) -> Any:
+        return find_changes(
+            x,
+            self.wavelet,
+            self.depth,
+            self.heavy_tails,
+            self.alpha,
+            self.min_size,
+            self.max_changes,
+        )
+
+    def _count(self, x: Array) -> Array:
+        return self._search(x)["n_changes"].astype(float)
+
+    def analysis(self, batch: Batch) -> Analysis:
+        level = level_dimension(batch.axis, self.depth)
+        each = (level, Dimension.labelled("change", np.arange(1, self.max_changes + 1)))
+        outputs = {
+            "n_changes": Output("number of changes", (level,), kind="count"),
+            "location": Output("last time before the change", each, kind="time"),
+            "pvalue": Output("p-value between the neighbouring changes", each),
+            "variance_before": Output("wavelet variance before the change", each, power=2),
+            "variance_after": Output("wavelet variance after the change", each, power=2),
+            "variance": Output("wavelet variance", (level,), power=2),
+            "start": Output("first time", kind="time"),
+            "end": Output("last time", kind="time"),
+            **coefficient_outputs(level),
+        }
+        settings = depth_settings(self.wavelet, self.depth)
+        return Analysis(self._search, outputs, cusum_needs(self.wavelet, FEWEST), settings)
+
+    def features(self, batch: Batch) -> Analysis:
+        needs = cusum_needs(self.wavelet, FEWEST)
+        return Analysis(single_output(self._count), feature_row(self.depth), needs)
+
+    def feature_names(self, n: int) -> list[str]:
+        return [f"n_changes_W{j}" for j in range(1, self.depth + 1)]
 
 
 @shared_docs
-class VarianceChangePoints(FeatureMaker, Analyser):
+class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePointsPlan]):
     """Find, scale by scale, the times at which the variance changes.
 
     Segments are tested and split recursively, and each change is then checked again between
@@ -104,48 +156,20 @@ class VarianceChangePoints(FeatureMaker, Analyser):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
-        wavelet, most = wavelet_filter(self.wavelet), check_count("max_changes", self.max_changes)
-        self._shortest = dwt_length(wavelet, 1, FEWEST)
+    def _plan(self, outline: Outline) -> ChangePointsPlan:
+        wavelet = wavelet_filter(self.wavelet)
         if self.min_size is not None:
             needed = 2 * check_count("min_size", self.min_size) + wavelet.n_boundary(1)
-            check_length(batch.axis.size, needed, f"min_size={self.min_size}", "a lower min_size")
-        depth = self.n_levels_ = settle_depth(self.n_levels, batch, wavelet, FEWEST)
-        self._function = partial(
-            find_changes,
-            wavelet=wavelet,
-            depth=depth,
+            check_length(outline.axis.size, needed, f"min_size={self.min_size}", "a lower min_size")
+        depth = settle_depth(self.n_levels, outline, wavelet, FEWEST)
+        max_changes = check_count("max_changes", self.max_changes)
+        size = _VALUES_FOR_A_CHANGE * depth * max_changes
+        check_fits_in_memory(size, f"Room for max_changes={max_changes}", "Lower it.")
+        return ChangePointsPlan(
+            wavelet,
+            depth,
             heavy_tails=check_flag("heavy_tails", self.heavy_tails),
             alpha=check_alpha(self.alpha),
             min_size=self.min_size,
-            most=most,
+            max_changes=max_changes,
         )
-        each = ("level", "change")
-        return Analysis(
-            self._function,
-            {
-                "n_changes": Output("number of changes", ("level",), kind="count"),
-                "location": Output("last time before the change", each, kind="time"),
-                "pvalue": Output("p-value between the neighbouring changes", each),
-                "variance_before": Output("wavelet variance before the change", each, 2),
-                "variance_after": Output("wavelet variance after the change", each, 2),
-                "variance": Output("wavelet variance", ("level",), 2),
-                "start": Output("first time", kind="time"),
-                "end": Output("last time", kind="time"),
-                **SHARED_OUTPUTS,
-            },
-            {
-                **level_coords(batch.axis, depth),
-                "change": xr.Variable("change", np.arange(1, most + 1)),
-            },
-            {**wavelet_setting(wavelet), "n_levels": depth},
-            min_length=self._shortest,
-            needs_variation=True,
-        )
-
-    def _features(self, batch: Batch) -> Analysis:
-        function = partial(_counts, self._function)
-        return feature_analysis(function, min_length=self._shortest, needs_variation=True)
-
-    def _feature_names(self, n: int) -> list[str]:
-        return [f"n_changes_W{j}" for j in range(1, self.n_levels_ + 1)]

@@ -2,30 +2,39 @@
 
 from typing import Any
 
-from skwave._base.analysis import Output
+from skwave._base.analysis import Dimension, Needs, Output
+from skwave._base.plan import Outline
 from skwave._base.result import Result
-from skwave._input.batch import Batch
+from skwave._base.unused import InWindows
 from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletFilter
 from skwave.homogeneity._columns import FEWEST
 
-SHARED_OUTPUTS = {
-    "n_coefficients": Output("number of nonboundary DWT coefficients", ("level",), kind="count"),
-    "kurtosis": Output("kurtosis of the coefficients", ("level",)),
-}
+
+def coefficient_outputs(level: Dimension) -> dict[str, Output]:
+    """Declare the outputs that describe each level's coefficients."""
+    return {
+        "n_coefficients": Output("number of nonboundary DWT coefficients", (level,), kind="count"),
+        "kurtosis": Output("kurtosis of the coefficients", (level,)),
+    }
+
+
+def cusum_needs(wavelet: WaveletFilter, fewest: int) -> Needs:
+    """Return what a series needs for `fewest` coefficients at level 1."""
+    return Needs(dwt_length(wavelet, 1, fewest), variation=True, usable=InWindows(wavelet.length))
 
 
 def settle_depth(
-    n_levels: int | None, batch: Batch, wavelet: WaveletFilter, fewest: int = 2
+    n_levels: int | None, outline: Outline, wavelet: WaveletFilter, fewest: int
 ) -> int:
-    """Check the depth, or pick the deepest level with enough coefficients."""
-    fewest = FEWEST if n_levels is None else fewest
+    """Check that each level has `fewest` coefficients, or pick the deepest worth testing."""
+    count = FEWEST if n_levels is None else fewest
     return choose_depth(
         n_levels,
-        batch.axis.size,
-        lambda j: dwt_length(wavelet, j, fewest),
+        outline.axis.size,
+        lambda j: dwt_length(wavelet, j, count),
         wavelet,
-        whole=batch.window_counter(),
+        whole=outline.whole_windows,
     )
 
 

@@ -1,181 +1,21 @@
-"""The estimators of the memory parameter."""
+"""The estimators of the memory parameter of an FD process."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from skwave._base.analysis import Analysis, Output
-from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
-from skwave._base.level_labels import level_coords, wavelet_setting
-from skwave._input.batch import Batch
+from skwave._base.estimator import Analyser
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.plan import Outline
 from skwave._input.containers import Dim
-from skwave._stats.mean_type import Estimate
-from skwave._support.checks import check_alpha, check_count, check_flag, check_length, check_option
+from skwave._support.checks import check_alpha, check_flag, check_length, check_option
 from skwave._support.docs import shared_docs
-from skwave._types import Array
-from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletLike, wavelet_filter
-from skwave.memory import _exact
-from skwave.memory._level_fit import LevelFit
-from skwave.memory._results import MemoryLikelihoodResult, MemoryResult, delta_bounds
-
-_EDGE = 0.005  # a pole of the likelihood keeps estimates just inside the range
-_ALERTS = {
-    "at_edge": "delta is at the edge of its range{}. Fit them for the remedy.",
-    "lost": "delta is NaN{}. Fit them for the cause.",
-}
-_OUTPUTS = {
-    "delta": Output("delta"),
-    "standard_error": Output("standard error of delta"),
-    "lower": Output("lower bound of delta"),
-    "upper": Output("upper bound of delta"),
-    "hurst": Output("Hurst exponent"),
-    "sigma2": Output("innovation variance", power=2),
-    "params": Output("parameters", ("parameter",)),
-    "bse": Output("standard errors", ("parameter",)),
-    "at_edge": Output("whether delta is at the edge of its range", kind="flag"),
-}
-_LIKELIHOOD = {"llf": Output("log likelihood"), "aic": Output("AIC"), "bic": Output("BIC")}
-_BY_LEVEL = {
-    "variance": Output("wavelet variance", ("level",), 2),
-    "fitted_variance": Output("fitted wavelet variance", ("level",), 2),
-    "n_coefficients": Output("number of coefficients", ("level",), kind="count"),
-}
-_FIT_TEST = {
-    "gof_statistic": Output("goodness-of-fit statistic"),
-    "gof_pvalue": Output("its p-value"),
-}
-_SMOOTH = {
-    "smooth_variance": Output("mean square of the scaling coefficients", power=2),
-    "n_smooth": Output("number of scaling coefficients", kind="count"),
-}
-
-
-def _at_edge(delta: Array, limits: tuple[float, float]) -> Array:
-    return (delta < limits[0] + _EDGE) | (delta > limits[1] - _EDGE)
-
-
-def _complete(
-    fit: Callable[[Array], Estimate], limits: tuple[float, float], alpha: float, x: Array
-) -> Estimate:
-    """Fit, and add what follows from the estimates."""
-    found = fit(x)
-    delta = found["delta"]
-    found["params"] = np.column_stack([delta, found["sigma2"]])
-    found["bse"] = np.column_stack([found["delta_error"], found["sigma2_error"]])
-    found["standard_error"], found["at_edge"] = found["delta_error"], _at_edge(delta, limits)
-    found["lower"], found["upper"] = delta_bounds(delta, found["bse"], alpha)
-    found["hurst"] = np.where(delta < 0.5, delta + 0.5, delta - 0.5)
-    if "llf" in found:
-        found["aic"] = 4 - 2 * found["llf"]
-        found["bic"] = 2 * np.log(np.maximum(found["n_fitted"], 1)) - 2 * found["llf"]
-    return found
-
-
-def _feature_rows(
-    fit: Callable[[Array], Estimate], limits: tuple[float, float], x: Array
-) -> Estimate:
-    found = fit(x)
-    return {
-        "values": np.column_stack([found["delta"], np.log(found["sigma2"])]),
-        "at_edge": _at_edge(found["delta"], limits),
-        "lost": np.isnan(found["delta"]),
-    }
-
-
-def _fit_levels(fit: LevelFit, errors: bool, x: Array) -> Estimate:
-    variance, counts = fit.observe(x)
-    return {
-        **fit.estimate(variance, counts, errors),
-        "variance": variance[:, : fit.depth],
-        "n_coefficients": counts[:, : fit.depth],
-        "smooth_variance": variance[:, -1],
-        "n_smooth": counts[:, -1],
-        "n_fitted": fit.used(counts).sum(axis=1),
-    }
-
-
-class _MemoryEstimator(FeatureMaker, Analyser):
-    alpha: float
-
-    def _declare(
-        self,
-        fit: Callable[[Array], Estimate],
-        limits: tuple[float, float],
-        outputs: Mapping[str, Output],
-        coords: Mapping[str, xr.Variable],
-        settings: Mapping[str, Any],
-        **options: Any,
-    ) -> Analysis:
-        self._fit, self._limits, self._options = fit, limits, {"needs_variation": True, **options}
-        return Analysis(
-            partial(_complete, fit, limits, check_alpha(self.alpha)),
-            {**_OUTPUTS, **outputs},
-            {**coords, "parameter": xr.Variable("parameter", ["delta", "sigma2"])},
-            {**settings, "delta_range": limits},
-            **self._options,
-        )
-
-    def _features(self, batch: Batch) -> Analysis:
-        return feature_analysis(
-            partial(_feature_rows, self._fit, self._limits), _ALERTS, **self._options
-        )
-
-    def _feature_names(self, n: int) -> list[str]:
-        return ["delta", "log_sigma2"]
-
-
-class _WaveletEstimator(_MemoryEstimator):
-    wavelet: WaveletLike
-    n_levels: int | None
-    min_level: int
-
-    def _plan_levels(
-        self, batch: Batch, method: str, outputs: Mapping[str, Output], robust: bool = False
-    ) -> Analysis:
-        wavelet, min_level = wavelet_filter(self.wavelet), check_count("min_level", self.min_level)
-        if self.n_levels is not None and check_count("n_levels", self.n_levels) <= min_level:
-            raise ValueError(
-                f"n_levels={self.n_levels} and min_level={min_level} leave fewer than the two "
-                f"levels that a slope needs. Use n_levels={min_level + 1} or more."
-            )
-
-        def needed(level: int) -> int:
-            if method == "stationary":
-                return 2**level
-            return (
-                dwt_length(wavelet, level, 1) if method == "nonboundary" else wavelet.width(level)
-            )
-
-        def preferred(level: int) -> int:  # the log of a variance from few coefficients is wild
-            return needed(level) + (8 * 2**level if method in ("ordinary", "weighted") else 0)
-
-        depth = choose_depth(
-            self.n_levels,
-            batch.axis.size,
-            needed,
-            wavelet,
-            min_level + 1,
-            preferred,
-            batch.window_counter(),
-        )
-        fit, self.n_levels_ = LevelFit(wavelet, depth, method, min_level, robust), depth
-        analysis = self._declare(
-            partial(_fit_levels, fit, True),
-            (fit.model.low, fit.model.high),
-            {**_BY_LEVEL, **outputs},
-            level_coords(batch.axis, depth),
-            {**wavelet_setting(wavelet), "n_levels": depth, "method": method},
-            gaps="trim" if method == "stationary" else "use",
-            min_length=needed(min_level + 1),
-        )
-        self._fit = partial(_fit_levels, fit, False)
-        return analysis
+from skwave.memory._exact import delta_nodes
+from skwave.memory._fd_plans import SHORTEST_EXACT, ExactPlan, WaveletPlan, settle_levels
+from skwave.memory._results import MemoryLikelihoodResult, MemoryResult
 
 
 class _Profiles:
@@ -183,12 +23,12 @@ class _Profiles:
 
     def profile(self, deltas: ArrayLike) -> xr.DataArray:
         """Return ``result_.profile(deltas)``, the log likelihood maximised over sigma2."""
-        check_is_fitted(self, "result_")
+        check_is_fitted(self)
         return self.result_.profile(deltas)
 
 
 @shared_docs
-class FDWaveletMLE(_Profiles, _WaveletEstimator):
+class FDWaveletMLE(_Profiles, FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
     """Estimate long memory by the likelihood of the DWT coefficients.
 
     `transform` gives delta and log sigma2.
@@ -256,14 +96,15 @@ class FDWaveletMLE(_Profiles, _WaveletEstimator):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
+    def _plan(self, outline: Outline) -> WaveletPlan:
         method = check_option("method", self.method, ("nonboundary", "stationary"))
-        extras = _SMOOTH if method == "stationary" else _FIT_TEST
-        return self._plan_levels(batch, method, {**_LIKELIHOOD, **extras})
+        wavelet = wavelet_filter(self.wavelet)
+        fit = settle_levels(outline, wavelet, self.n_levels, self.min_level, method)
+        return WaveletPlan(check_alpha(self.alpha), fit)
 
 
 @shared_docs
-class FDWaveletLSE(_WaveletEstimator):
+class FDWaveletLSE(FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
     """Estimate long memory by regressing log wavelet variances on those of an FD process.
 
     The bias of the logs is corrected, and the standard error allows for the correlation between
@@ -334,13 +175,15 @@ class FDWaveletLSE(_WaveletEstimator):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
+    def _plan(self, outline: Outline) -> WaveletPlan:
         method = "weighted" if check_flag("weighted", self.weighted) else "ordinary"
-        return self._plan_levels(batch, method, _FIT_TEST, check_flag("robust", self.robust))
+        wavelet, robust = wavelet_filter(self.wavelet), check_flag("robust", self.robust)
+        fit = settle_levels(outline, wavelet, self.n_levels, self.min_level, method, robust)
+        return WaveletPlan(check_alpha(self.alpha), fit)
 
 
 @shared_docs
-class FDExactMLE(_Profiles, _MemoryEstimator):
+class FDExactMLE(_Profiles, FeatureMaker[ExactPlan], Analyser[ExactPlan]):
     """Estimate long memory by the exact Gaussian likelihood of the centred series.
 
     Its cost is nearly linear in the length. The series must be stationary, with delta between
@@ -382,16 +225,6 @@ class FDExactMLE(_Profiles, _MemoryEstimator):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
-        check_length(batch.axis.size, 4, "the exact likelihood")
-        nodes = _exact.delta_nodes(batch.axis.size)
-        outputs = {
-            **_LIKELIHOOD,
-            "node_mean_square": Output("mean squared prediction error", ("node",), 2),
-            "node_log_determinant": Output("log determinant without its pole", ("node",)),
-        }
-        coords = {"node": xr.Variable("node", nodes, {"long_name": "delta"})}
-        fit = partial(_exact.exact_fit, nodes=nodes)
-        return self._declare(
-            fit, _exact.LIMITS, outputs, coords, {"method": "exact"}, gaps="trim", min_length=4
-        )
+    def _plan(self, outline: Outline) -> ExactPlan:
+        check_length(outline.axis.size, SHORTEST_EXACT, "the exact likelihood")
+        return ExactPlan(check_alpha(self.alpha), delta_nodes(outline.axis.size))

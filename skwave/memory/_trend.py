@@ -1,33 +1,69 @@
 """A test for a polynomial trend in FD noise."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
-from skwave._base.analysis import Analysis, Output
-from skwave._base.estimator import Analyser, FeatureMaker, feature_analysis
-from skwave._base.level_labels import wavelet_setting
+from skwave._base.analysis import Analysis, Output, Role, feature_row, single_output
+from skwave._base.estimator import Analyser
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.level_labels import depth_settings
+from skwave._base.plan import Outline, Plan
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
-from skwave._stats.mean_type import Estimate
 from skwave._support.checks import check_alpha, check_count
 from skwave._support.docs import shared_docs
 from skwave._types import Array
-from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletLike, wavelet_filter
+from skwave.memory._fd_plans import level_fit_needs, settle_levels
 from skwave.memory._level_fit import LevelFit
 from skwave.memory._trend_result import TrendTestResult
-from skwave.memory._trend_statistic import (
-    trend_test,
-)
+from skwave.memory._trend_statistic import trend_test
 
 
-def _feature_rows(function: Callable[[Array], Estimate], x: Array) -> Array:
-    return function(x)["statistic"][:, None]
+@dataclass(frozen=True)
+class TrendTestPlan(Plan):
+    """A test of a polynomial of `degree`, for values that are `step` apart."""
+
+    fit: LevelFit
+    degree: int
+    step: float
+    alpha: float
+
+    @property
+    def n_levels(self) -> int:
+        return self.fit.depth
+
+    def _test(self, x: Array) -> Any:
+        return trend_test(x, self.fit, self.degree, self.step, self.alpha)
+
+    def _statistic(self, x: Array) -> Array:
+        return self._test(x)["statistic"][:, None]
+
+    def analysis(self, batch: Batch) -> Analysis:
+        outputs = {
+            "statistic": Output("F statistic"),
+            "pvalue": Output("p-value"),
+            "reject": Output("whether a constant mean is rejected", kind="flag"),
+            "trend": Output("fitted trend", (Role.TIME,), power=1),
+            "slope": Output("mean slope of the trend", power=1, time_power=-1),
+            "delta": Output("delta"),
+            "delta_error": Output("standard error of delta"),
+            "gof_pvalue": Output("p-value of the FD model's fit"),
+        }
+        if not batch.dims:
+            outputs["residual"] = Output("series less its trend", (Role.TIME,), power=1)
+        settings = depth_settings(self.fit.wavelet, self.fit.depth)
+        return Analysis(self._test, outputs, level_fit_needs(self.fit), settings)
+
+    def features(self, batch: Batch) -> Analysis:
+        return Analysis(single_output(self._statistic), feature_row(1), level_fit_needs(self.fit))
+
+    def feature_names(self, n: int) -> list[str]:
+        return ["statistic"]
 
 
 @shared_docs
-class TrendTest(FeatureMaker, Analyser):
+class TrendTest(FeatureMaker[TrendTestPlan], Analyser[TrendTestPlan]):
     """Test for a polynomial trend in noise that may have long memory.
 
     As in Craigmile, Guttorp and Percival (2004), the noise is an FD process, fitted to wavelet
@@ -95,53 +131,12 @@ class TrendTest(FeatureMaker, Analyser):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
-        wavelet, degree, axis = (
-            wavelet_filter(self.wavelet),
-            check_count("degree", self.degree),
-            batch.axis,
-        )
+    def _plan(self, outline: Outline) -> TrendTestPlan:
+        wavelet, degree = wavelet_filter(self.wavelet), check_count("degree", self.degree)
         if degree >= wavelet.vanishing_moments:
             raise ValueError(
                 f"wavelet={wavelet.name!r} does not remove a trend of degree={degree}. Use "
                 f"'d{2 * degree + 2}' or a longer one."
             )
-        min_level = check_count("min_level", self.min_level)
-        needed = partial(dwt_length, wavelet, count=1)
-        depth = self.n_levels_ = choose_depth(
-            self.n_levels, axis.size, needed, wavelet, min_level + 1, whole=batch.window_counter()
-        )
-        fit = LevelFit(wavelet, depth, "nonboundary", min_level)
-        self._function = partial(
-            trend_test, fit=fit, degree=degree, step=axis.step, alpha=check_alpha(self.alpha)
-        )
-        self._shortest = needed(min_level + 1)
-        outputs = {
-            "statistic": Output("F statistic"),
-            "pvalue": Output("p-value"),
-            "reject": Output("whether a constant mean is rejected", kind="flag"),
-            "trend": Output("fitted trend", (axis.name,), 1),
-            "slope": Output("mean slope of the trend", power=1, time_power=-1),
-            "delta": Output("delta"),
-            "delta_error": Output("standard error of delta"),
-            "gof_pvalue": Output("p-value of the FD model's fit"),
-        }
-        if not batch.dims:
-            outputs["residual"] = Output("series less its trend", (axis.name,), 1)
-        settings = {**wavelet_setting(wavelet), "n_levels": depth}
-        coords = {axis.name: axis.coordinate()}
-        return Analysis(
-            self._function,
-            outputs,
-            coords,
-            settings,
-            min_length=self._shortest,
-            needs_variation=True,
-        )
-
-    def _features(self, batch: Batch) -> Analysis:
-        function = partial(_feature_rows, self._function)
-        return feature_analysis(function, min_length=self._shortest, needs_variation=True)
-
-    def _feature_names(self, n: int) -> list[str]:
-        return ["statistic"]
+        fit = settle_levels(outline, wavelet, self.n_levels, self.min_level, "nonboundary")
+        return TrendTestPlan(fit, degree, outline.axis.step, check_alpha(self.alpha))

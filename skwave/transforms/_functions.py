@@ -9,7 +9,8 @@ from skwave._input.containers import Dim
 from skwave._support.docs import shared_docs
 from skwave._wavelets.schemes import Dwpt, Dwt, Modwpt, Modwt
 from skwave.filters import WaveletLike
-from skwave.transforms._labelled import invert, transform
+from skwave.transforms._forward import transform
+from skwave.transforms._inverse import invert
 from skwave.transforms._settings import mra_class
 
 

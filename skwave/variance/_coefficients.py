@@ -7,10 +7,7 @@ from itertools import product
 from typing import TypeVar
 
 import numpy as np
-import xarray as xr
 
-from skwave._base.level_labels import level_coords, suffixes
-from skwave._input.time_axis import TimeAxis
 from skwave._types import Array
 from skwave._wavelets import nonboundary, pyramid
 from skwave.filters import WaveletFilter
@@ -107,26 +104,3 @@ class Levels:
 
         counts = [math.prod(map(along_axis, sizes, level)) for level in self]
         return np.reshape(counts, self.shape)
-
-    def dims(self, axes: tuple[TimeAxis, ...]) -> tuple[str, ...]:
-        return ("level",) if self.diagonal else tuple(f"level{end}" for end in suffixes(axes))
-
-    def coords(self, axes: tuple[TimeAxis, ...]) -> dict[str, xr.Variable]:
-        coords: dict[str, xr.Variable] = {}
-        for axis, suffix, depth in zip(axes, suffixes(axes), self.depths, strict=True):
-            coords |= level_coords(axis, self.shape[0] if self.diagonal else depth, suffix)
-        if self.diagonal:
-            coords = {
-                "level" if name.startswith("level_") else name: xr.Variable(
-                    "level", c.data, c.attrs
-                )
-                for name, c in coords.items()
-            }
-        return coords
-
-    def names(self, axes: tuple[TimeAxis, ...]) -> list[str]:
-        """Name each level by the filter on each axis, as ``W3`` or ``W1_y_W2_x``."""
-        ends = suffixes(axes)
-        return [
-            "_".join(f"W{j}{end}" for j, end in zip(level, ends, strict=True)) for level in self
-        ]

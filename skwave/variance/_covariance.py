@@ -1,29 +1,77 @@
 """Wavelet covariance and correlation between series."""
 
-from dataclasses import replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from sklearn.utils.validation import check_is_fitted
 
-from skwave._base.analysis import Analysis, Output
+from skwave._base.analysis import Analysis, Needs, Output, Role, Work
 from skwave._base.estimator import Analyser
-from skwave._base.level_labels import level_coords, wavelet_setting
-from skwave._base.runner import COUNTS, count_values
+from skwave._base.level_labels import depth_settings, level_dimension
+from skwave._base.plan import Outline, Plan
+from skwave._base.unused import InWindows
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
 from skwave._support.checks import check_alpha, check_flag
 from skwave._support.docs import shared_docs
 from skwave._support.limits import check_fits_in_memory
+from skwave._types import Array
 from skwave._wavelets.depth import choose_depth
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.variance._covariance_result import BOUNDS, WaveletCovarianceResult, levels_of
+from skwave.variance._covariance_result import WaveletCovarianceResult, levels_of
 from skwave.variance._dispersion import dispersion, dispersion_bounds
+
+_MATRICES_AT_ONCE = 20  # for each level: nine outputs, and as many while they are gathered
+
+
+@dataclass(frozen=True)
+class CovariancePlan(Plan):
+    """A matrix of covariances for each level."""
+
+    wavelet: WaveletFilter
+    depth: int
+    robust: bool
+    alpha: float
+
+    @property
+    def n_levels(self) -> int:
+        return self.depth
+
+    def _matrices(self, x: Array) -> dict[str, Array]:
+        levels = levels_of(x, self.wavelet, self.depth)
+        by_level = [dispersion(w, 2**j, self.robust) for j, w in enumerate(levels, 1)]
+        found = {name: np.array([level[name] for level in by_level]) for name in by_level[0]}
+        absent = np.isnan(x).all(axis=1)
+        found["covariance"][:, absent] = found["covariance"][:, :, absent] = np.nan
+        return {**found, **dispersion_bounds(found, self.alpha), "observations": x.copy()}
+
+    def analysis(self, batch: Batch) -> Analysis:
+        size = _MATRICES_AT_ONCE * self.depth * batch.n_series**2
+        check_fits_in_memory(size, "The matrices", "Pass fewer series.")
+        level = level_dimension(batch.axis, self.depth)
+        pairs = (level, Role.SERIES, Role.OTHER_SERIES)
+        outputs = {
+            "covariance": Output("covariance", pairs, power=2),
+            "correlation": Output("correlation", pairs),
+            "covariance_lower": Output("covariance lower", pairs, power=2),
+            "covariance_upper": Output("covariance upper", pairs, power=2),
+            "correlation_lower": Output("correlation lower", pairs),
+            "correlation_upper": Output("correlation upper", pairs),
+            "covariance_error": Output("covariance error", pairs, power=2),
+            "z_error": Output("z error", pairs),
+            "error_dof": Output("degrees of freedom of the errors", pairs),
+            "n_coefficients": Output("number of coefficients", (level,), kind="count"),
+            "observations": Output("the series", (Role.SERIES, Role.TIME), power=1),
+        }
+        needs = Needs(usable=InWindows(self.wavelet.length, jointly=True))
+        settings = depth_settings(self.wavelet, self.depth)
+        return Analysis(self._matrices, outputs, needs, settings, Work.JOINT)
 
 
 @shared_docs
-class WaveletCovariance(Analyser):
+class WaveletCovariance(Analyser[CovariancePlan]):
     """Split the covariance and correlation of two or more series by scale.
 
     X holds the series along one dimension. They are analysed together, in memory.
@@ -83,57 +131,32 @@ class WaveletCovariance(Analyser):
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        batch = self._read_first(X, y).loaded().avoiding({"level", "lag", "pair", "scale"})
+    @property
+    def _is_joint(self) -> bool:
+        return True
+
+    def _read(self, X: Any, dim: Dim, supervised: bool = False) -> Batch:
+        batch = super()._read(X, dim, supervised)
         if len(batch.dims) != 1 or batch.n_series < 2:
             raise ValueError(
                 f"X must hold two or more series along one dimension; got n_samples="
                 f"{batch.n_series} along {len(batch.dims)}. Pass [x, y] or a table, or stack the "
                 "dimensions."
             )
-        wavelet, alpha = wavelet_filter(self.wavelet), check_alpha(self.alpha)
-        robust = check_flag("robust", self.robust)
-        self.n_levels_ = choose_depth(
+        return batch.avoiding({"lag", "pair"})  # the result's methods add those
+
+    def _plan(self, outline: Outline) -> CovariancePlan:
+        wavelet = wavelet_filter(self.wavelet)
+        depth = choose_depth(
             self.n_levels,
-            batch.axis.size,
+            outline.axis.size,
             wavelet.width,
             wavelet,
             preferred=lambda j: 2 * wavelet.width(j),
-            whole=batch.window_counter(jointly=True),
+            whole=outline.whole_windows,
         )
-        check_fits_in_memory(
-            8 * self.n_levels_ * batch.n_series**2, "The matrices", "Pass fewer series."
-        )
-        x = batch.rows().copy()
-        levels = levels_of(x, wavelet, self.n_levels_)
-        by_level = [dispersion(w, 2**j, robust) for j, w in enumerate(levels, 1)]
-        found = {name: np.array([level[name] for level in by_level]) for name in by_level[0]}
-        absent = np.isnan(x).all(axis=1)
-        found["covariance"][:, absent] = found["covariance"][:, :, absent] = np.nan
-        found |= dispersion_bounds(found, alpha) | count_values(x) | {"observations": x}
-        self._set_result(found, self._declare(batch, wavelet), replace(batch, dims=()))
-        return self
-
-    def _declare(self, batch: Batch, wavelet: WaveletFilter) -> Analysis:
-        dim, other = batch.dims[0], f"other_{batch.dims[0]}"
-        names = batch.coords[dim].data if dim in batch.coords else np.arange(batch.n_series)
-        pairs = ("level", dim, other)
-        outputs = {
-            name: Output(name.replace("_", " "), pairs, 2 * name.startswith("covariance"))
-            for name in ("covariance", "correlation", *BOUNDS, "covariance_error", "z_error")
-        }
-        outputs |= {
-            "error_dof": Output("degrees of freedom of the errors", pairs),
-            "n_coefficients": Output("number of coefficients", ("level",), kind="count"),
-            "observations": Output("the series", (dim, batch.axis.name), 1),
-            **{name: replace(output, dims=(dim,)) for name, output in COUNTS.items()},
-        }
-        coords = level_coords(batch.axis, self.n_levels_)
-        coords |= {name: xr.Variable(name, names) for name in (dim, other)}
-        coords[batch.axis.name] = batch.axis.coordinate()
-        return Analysis(
-            dispersion, outputs, coords, {**wavelet_setting(wavelet), "n_levels": self.n_levels_}
-        )
+        robust = check_flag("robust", self.robust)
+        return CovariancePlan(wavelet, depth, robust, check_alpha(self.alpha))
 
     def cross_correlation(self, max_lag: int) -> xr.DataArray:
         """Return ``result_.cross_correlation(max_lag)``."""

@@ -1,26 +1,68 @@
 """The robust wavelet variance estimator."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from skwave._base.analysis import Analysis, Output
+from skwave._base.estimator import Analyser
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.level_labels import suffixes
+from skwave._base.plan import Outline
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
 from skwave._stats.m_type import Method
 from skwave._stats.psi import DEFAULT_TUNING
-from skwave._support.checks import check_option, check_real
+from skwave._support.checks import check_alpha, check_flag, check_option, check_real
 from skwave._support.docs import shared_docs
-from skwave.filters import WaveletLike, wavelet_filter
-from skwave.variance._estimator import VarianceEstimator
+from skwave.filters import WaveletLike
+from skwave.variance._coefficients import Levels
+from skwave.variance._level_plan import LevelPlan, check_diagonal, choose_depths, choose_wavelet
 from skwave.variance._results import MWaveletVarianceResult
 from skwave.variance._robust import m_estimates, m_wavelet_variance
 
 _PSI = ("auto", "median", "logistic", "huber", "huber-mean", "hybrid")
+_LARGEST_TUNING = 100  # in log squares, so its exponential is far from overflow
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobustPlan(LevelPlan):
+    """M-estimates by `method`."""
+
+    method: Method
+
+    def analysis(self, batch: Batch) -> Analysis:
+        extras = {
+            "uncorrected": Output("estimate before the small-sample correction", power=2),
+            "log_error": Output("standard error of the log variance"),
+            "collapsed": Output("whether most coefficients are zero", kind="flag"),
+        }
+        if self.method.psi == "hybrid":
+            extras["contaminated"] = Output("whether the median-type estimate is used", kind="flag")
+        if self.method.efficiency is not None:
+            extras |= {"tuning": Output("Huber constant"), "efficiency": Output("efficiency")}
+        function = partial(
+            m_wavelet_variance, levels=self.levels, method=self.method, alpha=self.alpha
+        )
+        return self._declare(batch, function, extras, psi=self.method.psi)
+
+    def features(self, batch: Batch) -> Analysis:
+        without_intervals = replace(self.method, interval=None)
+        estimate = partial(m_estimates, levels=self.levels, method=without_intervals)
+        return self._declare_features(batch, estimate)
+
+
+def _huber_limits(tuning: Any) -> tuple[float, float]:
+    """Return the a < 0 < b of Mondal and Percival (2010) from a pair, or from b alone."""
+    if isinstance(tuning, tuple | list) and len(tuning) == 2:
+        low = check_real("tuning[0]", tuning[0], -_LARGEST_TUNING, 0)
+        return low, check_real("tuning[1]", tuning[1], 0, _LARGEST_TUNING)
+    high = check_real("tuning", tuning, 0, _LARGEST_TUNING)
+    return -high, high
 
 
 @shared_docs
-class MWaveletVariance(VarianceEstimator):
+class MWaveletVariance(FeatureMaker[RobustPlan], Analyser[RobustPlan]):
     """Estimate the wavelet variance of series or fields so that outliers have little effect.
 
     The estimates are scaled to agree with :class:`WaveletVariance` on Gaussian data.
@@ -75,6 +117,7 @@ class MWaveletVariance(VarianceEstimator):
     """
 
     _result_class = MWaveletVarianceResult
+    _takes_fields = True
 
     def __init__(
         self,
@@ -111,47 +154,35 @@ class MWaveletVariance(VarianceEstimator):
 
     def _checked_method(self) -> Method:
         interval = check_option("interval", self.interval, ("auto", "normal"))
-        psi, tuning = check_option("psi", self.psi, _PSI), self.tuning
-        given = [name for name in ("tuning", "efficiency") if getattr(self, name) is not None]
-        if psi == "auto":
-            psi = "huber-mean" if given else "median"
-        if len(given) == 2:
+        psi = check_option("psi", self.psi, _PSI)
+        if self.tuning is not None and self.efficiency is not None:
             raise ValueError("tuning and efficiency both set the Huber constant. Give one of them.")
+        is_tuned = self.tuning is not None or self.efficiency is not None
+        if psi == "auto":
+            psi = "huber-mean" if is_tuned else "median"
         if psi not in DEFAULT_TUNING:
-            if given:
-                raise ValueError(f"psi={psi!r} has no {given[0]} to set. Use psi='huber-mean'.")
+            if is_tuned:
+                given = "tuning" if self.efficiency is None else "efficiency"
+                raise ValueError(f"psi={psi!r} has no {given} to set. Use psi='huber-mean'.")
             return Method(psi, interval=interval)
         if self.efficiency is not None:
-            return Method(psi, (), check_real("efficiency", self.efficiency, 0, 1), interval)
-        if isinstance(tuning, tuple | list) and len(tuning) == 2:
-            limits = (
-                check_real("tuning[0]", tuning[0], -100, 0),
-                check_real("tuning[1]", tuning[1], 0, 100),
-            )
-        else:
-            high = check_real("tuning", DEFAULT_TUNING[psi] if tuning is None else tuning, 0, 100)
-            limits = (-high, high)
-        return Method(psi, limits, None, interval)
+            efficiency = check_real("efficiency", self.efficiency, 0, 1)
+            return Method(psi, efficiency=efficiency, interval=interval)
+        tuning = DEFAULT_TUNING[psi] if self.tuning is None else self.tuning
+        return Method(psi, _huber_limits(tuning), interval=interval)
 
-    def _plan(self, batch: Batch) -> Analysis:
-        default = "haar" if batch.is_field else "la8"
-        wavelet = wavelet_filter(default if self.wavelet is None else self.wavelet)
-        method = self._choices = self._checked_method()
-        levels = self._settle(
-            batch, wavelet, wavelet.width, lambda j: 2 * wavelet.width(j), batch.window_counter()
+    def _plan(self, outline: Outline) -> RobustPlan:
+        wavelet = choose_wavelet(self.wavelet, outline)
+        method = self._checked_method()
+        diagonal = check_diagonal(self.diagonal, outline)
+        depths = choose_depths(
+            self.n_levels, outline, wavelet, wavelet.width, lambda j: 2 * wavelet.width(j)
         )
-        extras = {
-            "uncorrected": Output("estimate before the small-sample correction", power=2),
-            "log_error": Output("standard error of the log variance"),
-            "collapsed": Output("whether most coefficients are zero", kind="flag"),
-        }
-        if method.psi == "hybrid":
-            extras["contaminated"] = Output("whether the median-type estimate is used", kind="flag")
-        if method.efficiency is not None:
-            extras |= {"tuning": Output("Huber constant"), "efficiency": Output("efficiency")}
-        function = partial(m_wavelet_variance, levels=levels, method=method, alpha=self.alpha)
-        return self._declare(function, extras, psi=method.psi)
-
-    def _features(self, batch: Batch) -> Analysis:
-        method = replace(self._choices, interval=None)
-        return self._variance_features(batch, partial(m_estimates, method=method))
+        return RobustPlan(
+            levels=Levels(wavelet, depths, diagonal),
+            lengths=tuple(map(wavelet.width, depths)),
+            suffixes=tuple(suffixes(outline.axes)),
+            alpha=check_alpha(self.alpha),
+            log=check_flag("log", self.log),
+            method=method,
+        )

@@ -1,30 +1,67 @@
 """The wavelet variance in a window that moves through time and never looks ahead."""
 
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
-from skwave._base.analysis import Analysis, Output
-from skwave._base.estimator import Analyser, FeatureMaker
-from skwave._base.level_labels import level_coords, wavelet_setting
+from skwave._base.analysis import Analysis, Dimension, Needs, Output, Role, single_output
+from skwave._base.estimator import Analyser
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.level_labels import depth_settings, level_dimension
+from skwave._base.plan import Outline, Plan
+from skwave._base.unused import InWindows
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
 from skwave._support.checks import check_count, check_flag, check_length
 from skwave._support.docs import shared_docs
 from skwave._types import Array
 from skwave._wavelets.depth import choose_depth
-from skwave.filters import WaveletLike, wavelet_filter
-from skwave.variance._estimator import log_variance
+from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
+from skwave.variance._features import log_variance
 from skwave.variance._moving_window import rolling_variance
 from skwave.variance._rolling_result import RollingWaveletVarianceResult
 
 
-def _feature_rows(function: partial[dict[str, Array]], log: bool, x: Array) -> dict[str, Array]:
-    variance = function(x)["variance"]
-    return {"values": log_variance(variance) if log else variance}
+@dataclass(frozen=True)
+class RollingPlan(Plan):
+    """Means of the latest `window` squared coefficients."""
+
+    wavelet: WaveletFilter
+    depth: int
+    window: int
+    log: bool
+
+    @property
+    def n_levels(self) -> int:
+        return self.depth
+
+    @property
+    def _needs(self) -> Needs:
+        return Needs(gaps="causal", usable=InWindows(self.wavelet.length))
+
+    def _variances(self, x: Array) -> Any:
+        return rolling_variance(x, self.wavelet, self.depth, self.window)
+
+    def _feature_rows(self, x: Array) -> Array:
+        variance = self._variances(x)["variance"]
+        return log_variance(variance) if self.log else variance
+
+    def analysis(self, batch: Batch) -> Analysis:
+        dims = (level_dimension(batch.axis, self.depth), Role.TIME)
+        outputs = {"variance": Output("wavelet variance", dims, power=2)}
+        settings = depth_settings(self.wavelet, self.depth)
+        return Analysis(self._variances, outputs, self._needs, settings)
+
+    def features(self, batch: Batch) -> Analysis:
+        outputs = {"values": Output("features", (Dimension("level", self.depth), Role.TIME))}
+        return Analysis(single_output(self._feature_rows), outputs, self._needs)
+
+    def feature_names(self, n: int) -> list[str]:
+        prefix = "log_variance" if self.log else "variance"
+        return [f"{prefix}_W{j}_{t}" for j in range(1, self.depth + 1) for t in range(n)]
 
 
 @shared_docs
-class RollingWaveletVariance(FeatureMaker, Analyser):
+class RollingWaveletVariance(FeatureMaker[RollingPlan], Analyser[RollingPlan]):
     """Follow the wavelet variance through time, using only the past.
 
     The value at time t never changes when later data are added. `transform` gives all the times
@@ -83,40 +120,25 @@ class RollingWaveletVariance(FeatureMaker, Analyser):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
-        wavelet, axis = wavelet_filter(self.wavelet), batch.axis
+    def _plan(self, outline: Outline) -> RollingPlan:
+        wavelet, n = wavelet_filter(self.wavelet), outline.axis.size
         window = check_count("window", self.window)
-        check_flag("log", self.log)
-        check_length(axis.size, wavelet.length + window - 1, f"window={window}", "a shorter window")
-        depth = self.n_levels_ = choose_depth(
-            self.n_levels,
-            axis.size,
-            lambda j: wavelet.width(j) + window - 1,
-            wavelet,
-            preferred=lambda j: 0 if wavelet.width(j) <= window else axis.size + 1,
-        )
-        self._function = partial(rolling_variance, wavelet=wavelet, depth=depth, window=window)
-        return Analysis(
-            self._function,
-            {"variance": Output("wavelet variance", ("level", axis.name), 2)},
-            {**level_coords(axis, depth), axis.name: axis.coordinate()},
-            {**wavelet_setting(wavelet), "n_levels": depth},
-        )
+        check_length(n, wavelet.length + window - 1, f"window={window}", "a shorter window")
 
-    def _features(self, batch: Batch) -> Analysis:
-        axis = batch.axis
-        return Analysis(
-            partial(_feature_rows, self._function, self.log),
-            {"values": Output("", ("level", axis.name))},
-            {**level_coords(axis, self.n_levels_), axis.name: axis.coordinate()},
-        )
+        def needed(level: int) -> int:
+            return wavelet.width(level) + window - 1
 
-    def _label_features(self, values: Any, batch: Batch) -> Any:
-        return super()._label_features(values.reshape(*batch.shape, -1), batch)
+        depth = choose_depth(self.n_levels, n, needed, wavelet)
+        while self.n_levels is None and depth > 1 and wavelet.width(depth) > window:
+            depth -= 1
+        return RollingPlan(wavelet, depth, window, check_flag("log", self.log))
 
-    def _feature_names(self, n: int) -> list[str]:
-        prefix = "log_variance" if self.log else "variance"
-        return [f"{prefix}_W{j}_{t}" for j in range(1, self.n_levels_ + 1) for t in range(n)]
+    def _trim(self, batch: Batch) -> Batch:
+        """Keep the missing end: its times have values, which later data must not change."""
+        return batch.trimmed(keep_end=True)
 
-    def _n_features(self, n: int) -> int:
-        return self.n_levels_ * n
+    def _trim_again(self, batch: Batch) -> Batch:
+        """Drop no more of the start than `fit` did, so that each column keeps its time."""
+        if self._training.is_table and batch.is_table:
+            return self._training.same_columns(batch)
+        return batch.cut(min(batch.observed_span()[0], self._training.start), batch.axis.size)

@@ -4,20 +4,43 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from skwave._base.analysis import Analysis, Output
+from skwave._base.estimator import Analyser
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.level_labels import suffixes
+from skwave._base.plan import Outline
+from skwave._base.training import Training
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
-from skwave._support.checks import check_count, check_flag, check_option
+from skwave._input.reader import read
+from skwave._support.checks import check_alpha, check_count, check_flag, check_option
 from skwave._support.docs import shared_docs
-from skwave._support.limits import check_fits_in_memory
+from skwave._support.limits import capped_power_of_two, check_fits_in_memory
 from skwave._support.warning import warn
 from skwave._wavelets.depth import BOUNDARIES, dwt_length
-from skwave.filters import WaveletLike, wavelet_filter
-from skwave.variance._classical import INTERVALS, variances_only, wavelet_variance
-from skwave.variance._estimator import VarianceEstimator
+from skwave.filters import WaveletFilter, WaveletLike
+from skwave.variance._classical import INTERVALS
+from skwave.variance._classical_plan import ClassicalPlan
+from skwave.variance._coefficients import Levels
 from skwave.variance._gappy import deepest_for_pairs
+from skwave.variance._level_plan import check_diagonal, choose_depths, choose_wavelet
 from skwave.variance._results import WaveletVarianceResult
 from skwave.variance._stream import VarianceStream
+
+
+def _needed_length(wavelet: WaveletFilter, biased: bool, decimated: bool, level: int) -> int:
+    """Return the length that gives `level` one coefficient."""
+    if biased:
+        return 2**level
+    if decimated:
+        return dwt_length(wavelet, level, 1)
+    return wavelet.width(level)
+
+
+def _length_for_pairs(wavelet: WaveletFilter, n: int, level: int) -> int:
+    """Return the length that a level needs by default if n values have gaps."""
+    if level > deepest_for_pairs(n, wavelet):
+        return n + 1  # too costly at any length
+    return 2 * wavelet.width(level)
 
 
 def _identify(batch: Batch) -> tuple[Any, ...]:
@@ -28,7 +51,7 @@ def _identify(batch: Batch) -> tuple[Any, ...]:
 
 
 @shared_docs
-class WaveletVariance(VarianceEstimator):
+class WaveletVariance(FeatureMaker[ClassicalPlan], Analyser[ClassicalPlan]):
     """Split the variance of series or fields by scale, with confidence intervals.
 
     Parameters
@@ -80,6 +103,8 @@ class WaveletVariance(VarianceEstimator):
     """
 
     _result_class = WaveletVarianceResult
+    _takes_fields = True
+    _stream: VarianceStream | None = None
     _series: tuple[Any, ...]
 
     def __init__(
@@ -115,44 +140,52 @@ class WaveletVariance(VarianceEstimator):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _plan(self, batch: Batch) -> Analysis:
-        default = "haar" if batch.is_field else "la8"
-        wavelet = wavelet_filter(default if self.wavelet is None else self.wavelet)
-        check_option("interval", self.interval, INTERVALS)
-        check_option("boundary", self.boundary, BOUNDARIES)
+    def _plan(self, outline: Outline) -> ClassicalPlan:
+        wavelet = choose_wavelet(self.wavelet, outline)
+        interval = check_option("interval", self.interval, INTERVALS)
+        boundary = check_option("boundary", self.boundary, BOUNDARIES)
         decimated = check_option("transform_type", self.transform_type, ("modwt", "dwt")) == "dwt"
         biased = check_flag("biased", self.biased)
-        if batch.is_field and (biased or decimated):
+        diagonal = check_diagonal(self.diagonal, outline)
+        if outline.is_field and (biased or decimated):
             raise ValueError(
                 f"A field has the unbiased MODWT estimator only; got biased={biased} and "
                 f"transform_type={self.transform_type!r}. Leave both at their defaults."
             )
-
-        def needed(level: int) -> int:
-            if biased:
-                return 2**level
-            return dwt_length(wavelet, level, 1) if decimated else wavelet.width(level)
-
-        def with_gaps(level: int) -> int:
-            affordable = level <= deepest_for_pairs(batch.axis.size, wavelet)
-            return 2 * wavelet.width(level) if affordable else batch.axis.size + 1
-
-        preferred, whole = None, batch.window_counter() if self.n_levels is None else None
-        if whole and not (biased or decimated):  # pairs of values make up for broken windows
-            preferred, whole = with_gaps, None
-        boundary = self.boundary if biased else None
-        levels = self._settle(
-            batch, wavelet, needed, preferred, whole, decimated=decimated, boundary=boundary
+        needed = partial(_needed_length, wavelet, biased, decimated)
+        if outline.open_ended:
+            depths: tuple[int, ...] = (self._stream_depth(wavelet),)
+        elif outline.whole_windows and not (biased or decimated):
+            # Pairs of values make up for broken windows, so those do not limit the depth.
+            preferred = partial(_length_for_pairs, wavelet, outline.axis.size)
+            depths = choose_depths(self.n_levels, Outline(outline.axes), wavelet, needed, preferred)
+        else:
+            depths = choose_depths(self.n_levels, outline, wavelet, needed)
+        return ClassicalPlan(
+            levels=Levels(wavelet, depths, diagonal, decimated, boundary if biased else None),
+            lengths=tuple(map(needed, depths)),
+            suffixes=tuple(suffixes(outline.axes)),
+            alpha=check_alpha(self.alpha),
+            log=check_flag("log", self.log),
+            interval=interval,
         )
-        self._stream: VarianceStream | None = None
-        function = partial(
-            wavelet_variance, levels=levels, interval=self.interval, alpha=self.alpha
-        )
-        return self._declare(function, {"dof": Output("equivalent degrees of freedom")})
 
-    def _features(self, batch: Batch) -> Analysis:
-        streams = not (batch.is_field or self._levels.decimated or self._levels.boundary)
-        return self._variance_features(batch, variances_only, row_by_row=streams)
+    def _stream_depth(self, wavelet: WaveletFilter) -> int:
+        """Check that the parameters suit `partial_fit`, and return the depth."""
+        if self.n_levels is None or self.biased:
+            raise ValueError(
+                "partial_fit needs n_levels (the final length is not known yet) and biased=False; "
+                f"got n_levels={self.n_levels} and biased={self.biased}."
+            )
+        check_option("With partial_fit, interval", self.interval, ("auto", "eta3"))
+        depth = check_count("n_levels", self.n_levels)
+        state = wavelet.length * capped_power_of_two(depth)
+        check_fits_in_memory(state, f"The state for n_levels={depth}", "Lower n_levels.")
+        return depth
+
+    def _adopt(self, training: Training, plan: ClassicalPlan) -> None:
+        super()._adopt(training, plan)
+        self._stream = None
 
     def partial_fit(self, X: Any, y: Any = None) -> Self:
         """Take in the next chunk of each series, in constant memory, and update `result_`.
@@ -173,12 +206,12 @@ class WaveletVariance(VarianceEstimator):
         -------
         self
         """
-        stream = getattr(self, "_stream", None)
+        stream = self._stream
         if stream is None:
-            self._check_streamable()
-            batch = self._read(X, self.dim, y is not None, chunk=True)
+            batch = read(X, self.dim, self.sampling_interval, supervised=y is not None, chunk=True)
         else:
-            batch = self._read(X, self._layout.dim_for(X, self.dim), chunk=True, after=self._axis)
+            dim = self._training.layout.dim_for(X, self.dim)
+            batch = read(X, dim, self.sampling_interval, chunk=True, after=self._training.axis)
             if _identify(batch) != self._series:
                 raise ValueError(
                     f"This chunk has the series {_identify(batch)!r:.99}, but the first had "
@@ -186,40 +219,24 @@ class WaveletVariance(VarianceEstimator):
                     "with dim."
                 )
         batch = batch.loaded()
-        # Plan as for a series that is long enough: a stream's length is not known.
-        analysis = self._plan(replace(batch, axes=(replace(batch.axis, size=2**62),)))
+        self._apply_nan_policy(batch)
+        plan = self._plan(Outline(batch.axes, open_ended=True))
         if stream is None:
-            reach = self._lengths[0] * batch.n_series
-            check_fits_in_memory(reach, f"The state for n_levels={self.n_levels}", "Lower it.")
-            self._layout, self._fitted_on_table, self._series = (
-                batch.layout,
-                False,
-                _identify(batch),
-            )
-            stream = VarianceStream(self._levels, batch.n_series)
+            if hasattr(self, "result_"):
+                warn("partial_fit starts afresh after fit. Pass every chunk to partial_fit.")
+            stream = VarianceStream(plan.levels, batch.n_series)
         stream.add(batch.rows())
-        self._stream, self._axis = stream, replace(batch.axis, given_labels=None, index=None)
-        self._axes, self.n_features_in_ = (self._axis,), stream.n
-        found = stream.estimate(self.interval, self.alpha)
+        axis = replace(batch.axis, given_labels=None, index=None, size=stream.n)
+        found = stream.estimate(plan.interval, plan.alpha)
         arrays = {name: v.reshape(batch.shape + v.shape[1:]) for name, v in found.items()}
-        whole = replace(batch, axes=(replace(self._axis, size=stream.n),))
-        self._set_result(
-            arrays, replace(analysis, settings={**analysis.settings, "streamed": True}), whole
-        )
+        whole, analysis = replace(batch, axes=(axis,)), plan.analysis(batch)
+        analysis = replace(analysis, settings={**analysis.settings, "streamed": True})
+        result = self._result(arrays, analysis, whole)
         if stream.is_riddled():
             warn(
                 "Most windows at some levels hold a gap, and partial_fit uses the whole ones only. "
                 "fit makes better use of such a series."
             )
+        self._adopt(Training.from_batch(whole), plan.after_fit(whole, result))
+        self.result_, self._stream, self._series = result, stream, _identify(batch)
         return self
-
-    def _check_streamable(self) -> None:
-        if self.n_levels is None or self.biased or isinstance(self.dim, tuple | list):
-            raise ValueError(
-                "partial_fit needs n_levels (the final length is not known yet), biased=False and "
-                f"one dim; got n_levels={self.n_levels}, biased={self.biased}, dim={self.dim!r}."
-            )
-        check_count("n_levels", self.n_levels)
-        check_option("With partial_fit, interval", self.interval, ("auto", "eta3"))
-        if hasattr(self, "result_"):
-            warn("partial_fit starts afresh after fit. Pass every chunk to partial_fit.")

@@ -9,13 +9,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 PINS = json.loads(gzip.decompress((pinned.STORED / "v1_outputs.json.gz").read_bytes()))
+# These now have values at the times after a series' last observation.
+ROLLING_PAST_THE_END = ["RollingWaveletVariance 20 gappy", "RollingWaveletVariance 20 ragged"]
 
 
 def test_every_case_was_recorded():
     assert list(PINS) == list(pinned.CASES)
 
 
-@pytest.mark.parametrize("name", PINS)
+@pytest.mark.parametrize("name", [name for name in PINS if name not in ROLLING_PAST_THE_END])
 def test_outputs_are_as_released(name):
     found = pinned.outputs(name)
     for path, (kind, shape, values) in PINS[name].items():
@@ -26,3 +28,12 @@ def test_outputs_are_as_released(name):
             assert_allclose(found[path], expected, rtol=2e-6, atol=1e-9, err_msg=path)
         else:
             assert_array_equal(found[path], expected, err_msg=path)
+
+
+@pytest.mark.parametrize("name", ROLLING_PAST_THE_END)
+def test_rolling_variances_up_to_the_last_observation_are_as_released(name):
+    _, shape, values = PINS[name]["/result/variance"]
+    expected = np.reshape(values, shape)
+    found = pinned.outputs(name)["/result/variance"][..., : shape[-1]]
+    has_ended = np.isnan(expected[..., ::-1]).cumprod(axis=-1)[..., ::-1].astype(bool)
+    assert_allclose(found[~has_ended], expected[~has_ended], rtol=1e-8)

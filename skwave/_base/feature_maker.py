@@ -1,0 +1,168 @@
+"""The base of the estimators whose `transform` gives a row of features for each series."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from sklearn import get_config
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from skwave._base.estimator import PlanT, SeriesEstimator
+from skwave._base.runner import run_values
+from skwave._input.batch import Batch
+from skwave._input.values import is_lazy
+from skwave._support.checks import check_length, check_option
+from skwave._types import Array
+
+
+def _series_index(batch: Batch) -> pd.Index:
+    """Label the series of a batch, one to a row."""
+    if not batch.dims:
+        return pd.Index([batch.name or 0])
+    labels = [
+        batch.coords[dim].values if dim in batch.coords else np.arange(size)
+        for dim, size in zip(batch.dims, batch.shape, strict=True)
+    ]
+    if len(labels) == 1:
+        return pd.Index(labels[0])
+    return pd.MultiIndex.from_product(labels, names=batch.dims)
+
+
+def _as_polars(table: pd.DataFrame) -> Any:
+    import polars
+
+    return polars.DataFrame(table.to_numpy(), list(map(str, table.columns)), orient="row")
+
+
+class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_keys=None):  # type: ignore[call-arg]
+    """An estimator whose `transform` gives one row of features for each series.
+
+    It makes the tables of `set_output` itself. scikit-learn would give them the column names of
+    `fit`, which are wrong for series of another length or in another order.
+    """
+
+    _container: str | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**{**options, "auto_wrap_output_keys": None})
+
+    def __sklearn_clone__(self) -> Self:
+        clone = super().__sklearn_clone__()
+        if self._container is not None:
+            clone._container = self._container
+        return clone
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Choose the container that `transform` returns, as in scikit-learn.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"}, optional
+            None leaves the choice as it is.
+
+        Returns
+        -------
+        self
+        """
+        if transform is not None:
+            self._container = check_option("transform", transform, ("default", "pandas", "polars"))
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Analyse the series in X with the settings of `fit`, and return their features.
+
+        Parameters
+        ----------
+        X : array-like, Series, DataFrame or DataArray
+            Series laid out as at `fit`.
+
+        Returns
+        -------
+        ndarray, DataFrame or DataArray
+            One row for each series. A DataArray gives a DataArray with a ``feature`` dimension
+            in place of time, and a Series or a table of series in columns gives a DataFrame.
+        """
+        batch = self._trim_again(self._read_again(X))
+        analysis, caller = self._settled.features(batch), self._caller
+        check_length(batch.axis.size, analysis.needs.length, f"this fitted {caller.name}")
+        values = run_values(analysis, batch, caller)
+        container = self._container or get_config()["transform_output"]
+        if container == "default":
+            return self._label_like_input(values, batch)
+        table = self._label_as_table(values, batch, X)
+        return table if container == "pandas" else _as_polars(table)
+
+    def _read_again(self, X: Any) -> Batch:
+        """Read later input as at `fit`. A table must keep its columns, as in scikit-learn."""
+        check_is_fitted(self)
+        training, is_frame = self._training, isinstance(X, pd.DataFrame)
+        if training.is_table and is_frame:  # before its columns can be misread
+            validate_data(self, X, skip_check_array=True, reset=False)
+        batch = self._read(X, training.layout.dim_for(X, self._shared.dim))
+        if training.is_table and batch.is_table and not is_frame and not is_lazy(X):
+            validate_data(self, X, skip_check_array=True, reset=False)
+        return batch
+
+    def _trim_again(self, batch: Batch) -> Batch:
+        """Return the stretch of time that `transform` analyses.
+
+        A batch keeps its length, so that its short series fare alike with or without long ones.
+        """
+        return batch if batch.dims else batch.trimmed()
+
+    def _label_like_input(self, values: Any, batch: Batch) -> Any:
+        if batch.layout.kind == "array":
+            return values.reshape(batch.n_series, -1)
+        if batch.layout.kind == "pandas":
+            return self._label_as_table(values, batch, None)
+        batch = batch.avoiding({"feature"})
+        coords = {
+            **batch.coords,
+            "feature": np.asarray(self._settled.feature_names(batch.axis.size)),
+        }
+        return xr.DataArray(values.reshape(*batch.shape, -1), coords, (*batch.dims, "feature"))
+
+    def _label_as_table(self, values: Any, batch: Batch, X: Any) -> pd.DataFrame:
+        if batch.layout.kind != "array":
+            index = _series_index(batch)
+        elif batch.is_table and isinstance(X, pd.DataFrame):
+            index = X.index
+        else:
+            index = pd.RangeIndex(batch.n_series)
+        rows = np.asarray(values).reshape(batch.n_series, -1)
+        return pd.DataFrame(
+            rows, index, np.asarray(self._settled.feature_names(batch.axis.size), dtype=object)
+        )
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the columns of `transform`.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            Only checked against the input of `fit`.
+
+        Returns
+        -------
+        ndarray of str
+        """
+        check_is_fitted(self)
+        if input_features is not None:
+            self._check_input_features(input_features)
+        return np.asarray(self._names_at_fit(), dtype=object)
+
+    def _names_at_fit(self) -> Sequence[str]:
+        return self._settled.feature_names(self._training.axis.size)
+
+    def _check_input_features(self, input_features: Any) -> None:
+        names = self._training.columns.names
+        if names is not None and not np.array_equal(names, input_features):
+            raise ValueError("input_features is not equal to feature_names_in_. Leave it out.")
+        if len(input_features) != self.n_features_in_:
+            raise ValueError(
+                f"input_features should have length equal to number of features "
+                f"({self.n_features_in_}); got {len(input_features)}."
+            )

@@ -1,0 +1,58 @@
+"""Variances as features, for the estimators of variance and of the spectrum."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from skwave._base.analysis import Analysis, Needs, Work, alert, feature_row
+from skwave._input.values import is_lazy
+from skwave._types import Array
+from skwave.variance._results import COLLAPSED, LOST_LEVELS
+
+SMALLEST_FLOAT = float(np.finfo(float).tiny)
+_FLOOR_RATIO = 10  # by which a zero lies below the smallest variance that `fit` saw
+
+
+class _Rows(NamedTuple):
+    values: Array
+    lost: Array
+    collapsed: Array
+
+
+def log_variance(variance: Array, floor: float = SMALLEST_FLOAT) -> Array:
+    """Take logs, with `floor` in place of zero so that they are finite."""
+    return np.log(np.where(variance == 0, floor, variance))
+
+
+def floor_below(fitted: xr.Variable) -> float:
+    """Return a stand-in for zero just below `fitted`: a far lower log would swamp a scaler."""
+    if is_lazy(fitted):
+        return SMALLEST_FLOAT
+    positive = fitted.values[fitted.values > 0]
+    return positive.min() / _FLOOR_RATIO if positive.size else SMALLEST_FLOAT
+
+
+def _rows(
+    estimate: Callable[[Array], Mapping[str, Array]], log: bool, floor: float, x: Array
+) -> _Rows:
+    found = estimate(x)
+    variance = found["variance"].reshape(len(x), -1)
+    collapsed = found.get("collapsed", np.zeros(variance.shape, bool)).reshape(len(x), -1)
+    values = log_variance(variance, floor) if log else variance
+    return _Rows(values, np.any(np.isnan(variance), axis=1), np.any(collapsed, axis=1))
+
+
+def variance_features(
+    estimate: Callable[[Array], Mapping[str, Array]],
+    size: int,
+    log: bool,
+    floor: float,
+    needs: Needs,
+    work: Work = Work.BLOCKS,
+) -> Analysis:
+    """Declare as features the `size` values of the ``variance`` that `estimate` finds."""
+    outputs = {**feature_row(size), "lost": alert(LOST_LEVELS), "collapsed": alert(COLLAPSED)}
+    return Analysis(partial(_rows, estimate, log, floor), outputs, needs, work=work)
