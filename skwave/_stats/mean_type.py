@@ -20,8 +20,6 @@ from skwave._stats.long_run import (
 from skwave._stats.rows import by_row, lagged_sums, mean_square
 from skwave._types import Array
 
-Estimate = dict[str, Array]
-
 
 class MeanType(NamedTuple):
     """For each row: a variance that is distributed about as a chi-square with `dof`.

@@ -19,7 +19,7 @@ from skwave._types import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.homogeneity._change_points_result import VarianceChangePointsResult
 from skwave.homogeneity._columns import FEWEST
-from skwave.homogeneity._search import find_changes
+from skwave.homogeneity._search import Changes, find_changes
 from skwave.homogeneity._shared import coefficient_outputs, cusum_needs, settle_depth
 
 _VALUES_FOR_A_CHANGE = 10  # its four outputs, and what labelling its time takes
@@ -40,7 +40,7 @@ class ChangePointsPlan(Plan):
     def n_levels(self) -> int:
         return self.depth
 
-    def _search(self, x: Array) -> Any:
+    def _search(self, x: Array) -> Changes:
         return find_changes(
             x,
             self.wavelet,
@@ -52,7 +52,7 @@ class ChangePointsPlan(Plan):
         )
 
     def _count(self, x: Array) -> Array:
-        return self._search(x)["n_changes"].astype(float)
+        return self._search(x).n_changes.astype(float)
 
     def analysis(self, batch: Batch) -> Analysis:
         level = level_dimension(batch.axis, self.depth)

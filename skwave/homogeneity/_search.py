@@ -173,7 +173,7 @@ def find_changes(
     alpha: float,
     min_size: int | None,
     most: int,
-) -> dict[str, Array]:
+) -> Changes:
     """Return up to `most` changes for each row and level."""
     changes = _no_changes(len(x), x.shape[1], depth, most)
     null = Null(heavy_tails=heavy_tails)
@@ -200,4 +200,4 @@ def find_changes(
             changes.pvalue[filled] = pvalues
             changes.variance_before[filled] = variances[:-1]
             changes.variance_after[filled] = variances[1:]
-    return changes._asdict()
+    return changes

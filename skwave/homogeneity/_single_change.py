@@ -57,7 +57,7 @@ def _overall_pvalue(pvalue: Array, n: Array) -> Array:
 
 def homogeneity_test(
     x: Array, wavelet: WaveletFilter, depth: int, null: Null, alpha: float, curves: bool
-) -> dict[str, Array]:
+) -> LevelTests:
     """Test each level on the DWT, and locate its change on the MODWT."""
     location = np.empty((len(x), depth))
     curve = np.full((len(x), depth, x.shape[1] if curves else 0), np.nan)
@@ -81,4 +81,4 @@ def homogeneity_test(
         kurtosis=tests.kurtosis,
         overall_pvalue=_overall_pvalue(pvalue, tests.n),
         curve=curve,
-    )._asdict()
+    )

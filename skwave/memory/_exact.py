@@ -65,7 +65,7 @@ def profile(mean_squares: Array, log_determinants: Array, n: Array, deltas: Arra
     return gaussian_profile(sigma2, log_determinant, n[..., None])
 
 
-def exact_fit(x: Array, nodes: Array) -> dict[str, Array]:
+def exact_fit(x: Array, nodes: Array) -> ExactFit:
     """Maximise the likelihood of each centred row."""
     n_rows, n = x.shape
     x = centred(x)
@@ -90,4 +90,4 @@ def exact_fit(x: Array, nodes: Array) -> dict[str, Array]:
         node_mean_square=mean_squares,
         node_log_determinant=log_determinants,
         n_fitted=sizes,
-    )._asdict()
+    )

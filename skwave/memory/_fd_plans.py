@@ -1,6 +1,5 @@
 """The plans of the estimators that fit an FD process."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,12 +15,11 @@ from skwave._types import Array
 from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletFilter
 from skwave.memory import _exact
-from skwave.memory._level_fit import LevelFit
+from skwave.memory._level_fit import N_PARAMETERS, FDEstimate, LevelFit
 from skwave.memory._results import delta_bounds
 
 SHORTEST_EXACT = 4  # values
 _EDGE = 0.005  # a pole of the likelihood keeps estimates just inside the range
-_N_PARAMETERS = 2
 _SPANS_FOR_A_LOG = 8  # by default: the log of a variance from fewer independent values is wild
 
 _PARAMETER = Dimension.labelled("parameter", ["delta", "sigma2"])
@@ -46,7 +44,7 @@ _SMOOTH = {
     "n_smooth": Output("number of scaling coefficients", kind="count"),
 }
 _FEATURES = {
-    **feature_row(_N_PARAMETERS),
+    **feature_row(N_PARAMETERS),
     "at_edge": alert("delta is at the edge of its range{}. Fit them for the remedy."),
     "lost": alert("delta is NaN{}. Fit them for the cause."),
 }
@@ -60,8 +58,8 @@ class _Features(NamedTuple):
 
 def _criteria(llf: Array, n_fitted: Array) -> dict[str, Array]:
     return {
-        "aic": 2 * _N_PARAMETERS - 2 * llf,
-        "bic": _N_PARAMETERS * np.log(np.maximum(n_fitted, 1)) - 2 * llf,
+        "aic": 2 * N_PARAMETERS - 2 * llf,
+        "bic": N_PARAMETERS * np.log(np.maximum(n_fitted, 1)) - 2 * llf,
     }
 
 
@@ -88,16 +86,16 @@ class FDPlan(Plan):
         low, high = self._limits
         return (delta < low + _EDGE) | (delta > high - _EDGE)
 
-    def _derived(self, found: Mapping[str, Array]) -> dict[str, Array]:
-        delta = found["delta"]
-        bse = np.column_stack([found["delta_error"], found["sigma2_error"]])
+    def _derived(self, found: FDEstimate | _exact.ExactFit) -> dict[str, Array]:
+        delta = found.delta
+        bse = np.column_stack([found.delta_error, found.sigma2_error])
         lower, upper = delta_bounds(delta, bse, self.alpha)
         return {
-            "standard_error": found["delta_error"],
+            "standard_error": found.delta_error,
             "lower": lower,
             "upper": upper,
             "hurst": np.where(delta < 0.5, delta + 0.5, delta - 0.5),
-            "params": np.column_stack([delta, found["sigma2"]]),
+            "params": np.column_stack([delta, found.sigma2]),
             "bse": bse,
             "at_edge": self._at_edge(delta),
         }
@@ -130,11 +128,11 @@ class ExactPlan(FDPlan):
 
     def _parameters(self, x: Array) -> tuple[Array, Array]:
         found = _exact.exact_fit(x, self.nodes)
-        return found["delta"], found["sigma2"]
+        return found.delta, found.sigma2
 
     def _fit(self, x: Array) -> dict[str, Array]:
         found = _exact.exact_fit(x, self.nodes)
-        return {**found, **self._derived(found), **_criteria(found["llf"], found["n_fitted"])}
+        return {**found._asdict(), **self._derived(found), **_criteria(found.llf, found.n_fitted)}
 
     def analysis(self, batch: Batch) -> Analysis:
         node = Dimension.labelled("node", self.nodes, long_name="delta")
@@ -221,19 +219,19 @@ class WaveletPlan(FDPlan):
 
     def _parameters(self, x: Array) -> tuple[Array, Array]:
         found = self.fit.estimate(*self.fit.observe(x), errors=False)
-        return found["delta"], found["sigma2"]
+        return found.delta, found.sigma2
 
     def _fit(self, x: Array) -> dict[str, Array]:
         variance, counts = self.fit.observe(x)
         found = self.fit.estimate(variance, counts)
         outputs = {
-            **found,
+            **found._asdict(),
             **self._derived(found),
             "variance": variance[:, : self.fit.depth],
             "n_coefficients": counts[:, : self.fit.depth],
         }
         if self.fit.by_likelihood:
-            outputs |= _criteria(found["llf"], self.fit.used(counts).sum(axis=1))
+            outputs |= _criteria(found.llf, self.fit.used(counts).sum(axis=1))
         if self.fit.method == "stationary":
             outputs |= {"smooth_variance": variance[:, -1], "n_smooth": counts[:, -1]}
         return outputs

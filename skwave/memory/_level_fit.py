@@ -147,7 +147,7 @@ class LevelFit:
         sigma2 = sum_over_levels(np.exp(-log_c), energy) / n
         return gaussian_profile(sigma2, sum_over_levels(log_c, counts), n)
 
-    def estimate(self, variance: Array, counts: Array, errors: bool = True) -> dict[str, Array]:
+    def estimate(self, variance: Array, counts: Array, errors: bool = True) -> FDEstimate:
         """Fit each row. One with fewer than two usable levels gives NaN."""
         can_fit = self._can_fit(variance, counts)
         # Rows that cannot be fitted take stand-in values, so that all rows go through together.
@@ -161,9 +161,7 @@ class LevelFit:
             estimate = self._with_errors(solution, variance, counts)
         else:
             estimate = self._without_errors(solution)
-        return FDEstimate(
-            *(np.where(by_row(can_fit, field), field, np.nan) for field in estimate)
-        )._asdict()
+        return FDEstimate(*(np.where(by_row(can_fit, field), field, np.nan) for field in estimate))
 
     def _can_fit(self, variance: Array, counts: Array) -> Array:
         present = self.used(counts)[:, : self.depth] > 0

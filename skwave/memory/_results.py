@@ -161,10 +161,8 @@ class MemoryResult(IntervalResult):
             found = replace(fit, min_level=min_level).estimate(
                 self.variance.values[None], self.n_coefficients.values[None]
             )
-            if found["gof_pvalue"][0] >= self._attrs["alpha"]:
-                advice = (
-                    f"With min_level={min_level} it fits, and delta is {found['delta'][0]:.3f}."
-                )
+            if found.gof_pvalue[0] >= self._attrs["alpha"]:
+                advice = f"With min_level={min_level} it fits, and delta is {found.delta[0]:.3f}."
         return [
             "The goodness-of-fit test rejects: the levels do not follow one FD process, as with "
             f"short-range dependence, so delta is biased. {advice}"
@@ -274,7 +272,7 @@ class MemoryLikelihoodResult(MemoryResult):
                     result.n_observations,
                 )
                 squares, determinants, n = (part.values for part in parts)
-                llf = _exact.profile(squares, determinants, n, deltas)[0]
+                llf = _exact.profile(squares, determinants, n, deltas).llf
             else:
                 variance, counts = result.variance.values, result.n_coefficients.values
                 if "smooth_variance" in self._dataset:
@@ -282,7 +280,7 @@ class MemoryLikelihoodResult(MemoryResult):
                         [variance, result.smooth_variance.values[..., None]], axis=-1
                     )
                     counts = np.concatenate([counts, result.n_smooth.values[..., None]], axis=-1)
-                llf = self._level_fit().profile(variance, counts, deltas)[0]
+                llf = self._level_fit().profile(variance, counts, deltas).llf
         coords = {**result.delta.coords, "delta": deltas}
         return xr.DataArray(llf, coords, (*self._series_dims, "delta"), "llf")
 

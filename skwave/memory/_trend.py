@@ -17,7 +17,7 @@ from skwave.filters import WaveletLike, wavelet_filter
 from skwave.memory._fd_plans import level_fit_needs, settle_levels
 from skwave.memory._level_fit import LevelFit
 from skwave.memory._trend_result import TrendTestResult
-from skwave.memory._trend_statistic import trend_test
+from skwave.memory._trend_statistic import TrendFit, trend_test
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,11 @@ class TrendTestPlan(Plan):
     def n_levels(self) -> int:
         return self.fit.depth
 
-    def _test(self, x: Array) -> Any:
+    def _test(self, x: Array) -> TrendFit:
         return trend_test(x, self.fit, self.degree, self.step, self.alpha)
 
     def _statistic(self, x: Array) -> Array:
-        return self._test(x)["statistic"][:, None]
+        return self._test(x).statistic[:, None]
 
     def analysis(self, batch: Batch) -> Analysis:
         outputs = {

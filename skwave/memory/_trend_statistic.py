@@ -14,7 +14,7 @@ from skwave._stats.fractional import fd_acvs
 from skwave._stats.theory import fold_lags
 from skwave._types import Array
 from skwave._wavelets.nonboundary import without_offset
-from skwave.memory._level_fit import N_PARAMETERS, FDEstimate, LevelFit
+from skwave.memory._level_fit import N_PARAMETERS, LevelFit
 
 # From 3/2 on, noise wanders like a trend of any size, and nothing can be told.
 HIGHEST_DELTA = 1.499
@@ -98,7 +98,7 @@ def _wald_statistics(contrasts: Array, polynomials: Array, deltas: Array, sigma2
     return wald
 
 
-def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) -> dict[str, Array]:
+def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) -> TrendFit:
     """Test the least-squares polynomial against its exact variance under the fitted noise.
 
     delta comes from coefficients that the trend does not touch. The p-value is averaged over
@@ -109,7 +109,7 @@ def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) 
     trend = (contrasts.mT @ everywhere)[:, 0] + np.nanmean(x, axis=1, keepdims=True)
 
     variance, counts = fit.observe(x)
-    noise = FDEstimate(**fit.estimate(variance, counts))
+    noise = fit.estimate(variance, counts)
     # Rows without a fit take stand-in values, so that all rows go through together.
     fitted = np.isfinite(noise.delta)[:, None]
     deltas = np.nan_to_num(noise.delta[:, None] + noise.delta_error[:, None] * _NODES)
@@ -131,4 +131,4 @@ def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) 
         delta=noise.delta,
         delta_error=noise.delta_error,
         gof_pvalue=noise.gof_pvalue,
-    )._asdict()
+    )

@@ -40,6 +40,11 @@ class Variances(NamedTuple):
 
     variance: Array
 
+    @property
+    def collapsed(self) -> Array:
+        """Unlike a median, a mean is never zero only because most coefficients are."""
+        return np.zeros(self.variance.shape, bool)
+
 
 def bounds(variance: Array, dof: Array, error_dof: Array, alpha: float, interval: str) -> Bounds:
     """Return the lower and upper bounds of the kind `interval`."""
@@ -79,11 +84,11 @@ def _estimate(x: Array, levels: Levels, interval: str) -> MeanType:
     return levels.collect(x, partial(_estimate_level, x, levels, interval), _EMPTY_LEVEL)
 
 
-def wavelet_variance(x: Array, levels: Levels, interval: str, alpha: float) -> dict[str, Array]:
+def wavelet_variance(x: Array, levels: Levels, interval: str, alpha: float) -> VarianceEstimates:
     """Return the variances of each series or field, with their intervals."""
     estimate = _estimate(x, levels, interval)
     limits = bounds(estimate.variance, estimate.dof, estimate.error_dof, alpha, interval)
-    return VarianceEstimates(*estimate, *limits)._asdict()
+    return VarianceEstimates(*estimate, *limits)
 
 
 def _energy(x: Array, levels: Levels) -> Array:
@@ -97,14 +102,14 @@ def _energy(x: Array, levels: Levels) -> Array:
     return energy
 
 
-def variances_only(x: Array, levels: Levels) -> dict[str, Array]:
+def variances_only(x: Array, levels: Levels) -> Variances:
     """Return the variances alone. Without gaps, no coefficient is stored."""
     if not levels.is_nonboundary_modwt:
-        return Variances(_estimate(x, levels, _CHEAPEST_INTERVAL).variance)._asdict()
+        return Variances(_estimate(x, levels, _CHEAPEST_INTERVAL).variance)
     energy = _energy(x, levels)
     variance = energy / nan_unless_positive(levels.counts(x.shape[1:]))
     finest_level = energy.reshape(len(x), -1)[:, 0]
     gappy = np.isnan(finest_level)
     if gappy.any():
         variance[gappy] = _estimate(x[gappy], levels, _CHEAPEST_INTERVAL).variance
-    return Variances(variance)._asdict()
+    return Variances(variance)

@@ -42,8 +42,7 @@ class ClassicalPlan(LevelPlan):
 
     @property
     def _is_unbiased_modwt_of_series(self) -> bool:
-        levels = self.levels
-        return len(levels.depths) == 1 and not levels.decimated and not levels.boundary
+        return len(self.levels.depths) == 1 and self.levels.is_nonboundary_modwt
 
     def _usable(self) -> Callable[[Array], Array]:
         if self._is_unbiased_modwt_of_series:

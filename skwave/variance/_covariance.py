@@ -21,7 +21,7 @@ from skwave._types import Array
 from skwave._wavelets.depth import choose_depth
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.variance._covariance_result import WaveletCovarianceResult, levels_of
-from skwave.variance._dispersion import dispersion, dispersion_bounds
+from skwave.variance._dispersion import Dispersion, dispersion, dispersion_bounds
 
 _MATRICES_AT_ONCE = 20  # for each level: nine outputs, and as many while they are gathered
 
@@ -42,10 +42,11 @@ class CovariancePlan(Plan):
     def _matrices(self, x: Array) -> dict[str, Array]:
         levels = levels_of(x, self.wavelet, self.depth)
         by_level = [dispersion(w, 2**j, self.robust) for j, w in enumerate(levels, 1)]
-        found = {name: np.array([level[name] for level in by_level]) for name in by_level[0]}
+        found = Dispersion(*map(np.array, zip(*by_level, strict=True)))
         absent = np.isnan(x).all(axis=1)
-        found["covariance"][:, absent] = found["covariance"][:, :, absent] = np.nan
-        return {**found, **dispersion_bounds(found, self.alpha), "observations": x.copy()}
+        found.covariance[:, absent] = found.covariance[:, :, absent] = np.nan
+        limits = dispersion_bounds(found, self.alpha)
+        return {**found._asdict(), **limits._asdict(), "observations": x.copy()}
 
     def analysis(self, batch: Batch) -> Analysis:
         size = _MATRICES_AT_ONCE * self.depth * batch.n_series**2

@@ -15,7 +15,7 @@ from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
 from skwave.filters import WaveletFilter
 from skwave.plotting import FEW, draw_intervals, draw_spread, finish, get_axes, plain, scale_axis
-from skwave.variance._dispersion import dispersion_bounds, lagged_correlations
+from skwave.variance._dispersion import Dispersion, dispersion_bounds, lagged_correlations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,10 +63,10 @@ class WaveletCovarianceResult(Result):
     def conf_int(self, alpha: float | None = None) -> xr.Dataset:
         """Return the bounds of the covariances and correlations that cover ``1 - alpha``."""
         alpha = check_alpha(self._attrs["alpha"] if alpha is None else alpha)
-        found = {str(name): array.values for name, array in self._dataset.data_vars.items()}
+        found = Dispersion(*(self._dataset[name].values for name in Dispersion._fields))
         return (
             self._dataset[BOUNDS]
-            .copy(data=dispersion_bounds(found, alpha))
+            .copy(data=dispersion_bounds(found, alpha)._asdict())
             .assign_attrs(alpha=alpha)
         )
 

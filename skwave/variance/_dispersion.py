@@ -128,7 +128,7 @@ def _set_symmetric(matrix: Array, i: int, values: Array) -> None:
     matrix[i:, i] = values
 
 
-def dispersion(w: Array, span: int, robust: bool) -> dict[str, Array]:
+def dispersion(w: Array, span: int, robust: bool) -> Dispersion:
     """Return the covariance and correlation matrices with their errors."""
     w, count = _with_shared_gaps(w)
     variance, log_influence = _variances(w, robust)
@@ -157,12 +157,11 @@ def dispersion(w: Array, span: int, robust: bool) -> dict[str, Array]:
         z_error=z_error,
         error_dof=error_dof,
         n_coefficients=np.array(count),
-    )._asdict()
+    )
 
 
-def dispersion_bounds(found: dict[str, Array], alpha: float) -> dict[str, Array]:
+def dispersion_bounds(estimate: Dispersion, alpha: float) -> DispersionBounds:
     """Return bounds from Fisher's z for correlations, and on the log scale for variances."""
-    estimate = Dispersion(*(found[name] for name in Dispersion._fields))
     covariance = estimate.covariance
     z = np.arctanh(np.clip(estimate.correlation, -_NEARLY_ONE, _NEARLY_ONE))
     is_variance = np.eye(covariance.shape[-1], dtype=bool) & (covariance > 0)
@@ -181,7 +180,7 @@ def dispersion_bounds(found: dict[str, Array], alpha: float) -> dict[str, Array]
         correlation_lower=correlation_at(-quantile),
         covariance_upper=covariance_at(quantile),
         correlation_upper=correlation_at(quantile),
-    )._asdict()
+    )
 
 
 def _lagged_by_medians(unit: Array, out: Array) -> None:

@@ -1,8 +1,8 @@
 """Variances as features, for the estimators of variance and of the spectrum."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,16 @@ from skwave.variance._results import COLLAPSED, LOST_LEVELS
 
 SMALLEST_FLOAT = float(np.finfo(float).tiny)
 _FLOOR_RATIO = 10  # by which a zero lies below the smallest variance that `fit` saw
+
+
+class HasVariances(Protocol):
+    """For each row: variances, and whether each is zero only because most coefficients are."""
+
+    @property
+    def variance(self) -> Array: ...
+
+    @property
+    def collapsed(self) -> Array: ...
 
 
 class _Rows(NamedTuple):
@@ -35,18 +45,16 @@ def floor_below(fitted: xr.Variable) -> float:
     return positive.min() / _FLOOR_RATIO if positive.size else SMALLEST_FLOAT
 
 
-def _rows(
-    estimate: Callable[[Array], Mapping[str, Array]], log: bool, floor: float, x: Array
-) -> _Rows:
+def _rows(estimate: Callable[[Array], HasVariances], log: bool, floor: float, x: Array) -> _Rows:
     found = estimate(x)
-    variance = found["variance"].reshape(len(x), -1)
-    collapsed = found.get("collapsed", np.zeros(variance.shape, bool)).reshape(len(x), -1)
+    variance = found.variance.reshape(len(x), -1)
+    collapsed = found.collapsed.reshape(len(x), -1)
     values = log_variance(variance, floor) if log else variance
     return _Rows(values, np.any(np.isnan(variance), axis=1), np.any(collapsed, axis=1))
 
 
 def variance_features(
-    estimate: Callable[[Array], Mapping[str, Array]],
+    estimate: Callable[[Array], HasVariances],
     size: int,
     log: bool,
     floor: float,

@@ -19,7 +19,7 @@ from skwave._types import Array
 from skwave._wavelets.depth import choose_depth, per_axis
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.variance._coefficients import Levels
-from skwave.variance._features import SMALLEST_FLOAT, floor_below, variance_features
+from skwave.variance._features import SMALLEST_FLOAT, HasVariances, floor_below, variance_features
 
 _BY_LEVEL = {
     "variance": Output("wavelet variance", power=2),
@@ -128,7 +128,7 @@ class LevelPlan(Plan):
         )
 
     def _declare_features(
-        self, batch: Batch, estimate: Callable[[Array], Any], work: Work = Work.BLOCKS
+        self, batch: Batch, estimate: Callable[[Array], HasVariances], work: Work = Work.BLOCKS
     ) -> Analysis:
         for axis, length in zip(batch.axes, self.lengths, strict=True):
             check_length(axis.size, length, f"n_levels={self.n_levels}, as settled at fit,")

@@ -38,11 +38,11 @@ def _moving_mean_square(w: Array, window: int) -> Array:
     return np.where(counts >= _LEAST_OBSERVED * window, means, np.nan)
 
 
-def rolling_variance(x: Array, wavelet: WaveletFilter, depth: int, window: int) -> dict[str, Array]:
+def rolling_variance(x: Array, wavelet: WaveletFilter, depth: int, window: int) -> RollingVariances:
     """Return at each time the mean of the last `window` squared coefficients."""
     variance = np.full((len(x), depth, x.shape[1]), np.nan)
     for k, w in enumerate(modwt_levels(x, wavelet, depth)):
         n_windows = w.shape[1] - window + 1
         if n_windows > 0:
             variance[:, k, -n_windows:] = _moving_mean_square(w, window)
-    return RollingVariances(variance)._asdict()
+    return RollingVariances(variance)

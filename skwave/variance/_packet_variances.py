@@ -33,7 +33,11 @@ class Spectrum(NamedTuple):
     dof: Array
     error_dof: Array
     collapsed: Array
-    variance: Array  # the density again, under the name from which features are made
+
+    @property
+    def variance(self) -> Array:
+        """The variance per unit of frequency, from which features are made."""
+        return self.sdf
 
 
 def _nodes(
@@ -72,7 +76,7 @@ def packet_spectrum(
     robust: bool,
     step: float,
     alpha: float,
-) -> dict[str, Array]:
+) -> Spectrum:
     """Return the two-sided SDF in 2^depth bands (Tsakiroglou and Walden 2002)."""
     times = np.arange(x.shape[1])
     n_bands = 2**depth
@@ -98,4 +102,4 @@ def packet_spectrum(
     # With its negative frequencies, a band is 1 / (n_bands step) wide.
     sdf = variance * n_bands * step
     lower, upper = chi2_bounds(sdf, dof, error_dof, alpha)
-    return Spectrum(sdf, lower, upper, dof, error_dof, collapsed, variance=sdf)._asdict()
+    return Spectrum(sdf, lower, upper, dof, error_dof, collapsed)

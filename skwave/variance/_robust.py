@@ -39,7 +39,7 @@ class RobustEstimates(NamedTuple):
     upper: Array
 
 
-def _estimate(x: Array, levels: Levels, method: Method) -> MType:
+def m_estimates(x: Array, levels: Levels, method: Method) -> MType:
     """Return the robust variances of each series or field."""
     floor = rounding_floor(x)
 
@@ -51,13 +51,8 @@ def _estimate(x: Array, levels: Levels, method: Method) -> MType:
     return levels.collect(x, estimate_level, _EMPTY_LEVEL)
 
 
-def m_estimates(x: Array, levels: Levels, method: Method) -> dict[str, Array]:
-    """Return the robust variances of each series or field."""
-    return _estimate(x, levels, method)._asdict()
-
-
-def m_wavelet_variance(x: Array, levels: Levels, method: Method, alpha: float) -> dict[str, Array]:
+def m_wavelet_variance(x: Array, levels: Levels, method: Method, alpha: float) -> RobustEstimates:
     """Return the robust variances of each series or field, with their intervals."""
-    estimate = _estimate(x, levels, method)
+    estimate = m_estimates(x, levels, method)
     limits = log_bounds(estimate.uncorrected, estimate.log_error, estimate.error_dof, alpha)
-    return RobustEstimates(*estimate, *limits)._asdict()
+    return RobustEstimates(*estimate, *limits)

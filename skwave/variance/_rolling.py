@@ -17,7 +17,7 @@ from skwave._types import Array
 from skwave._wavelets.depth import choose_depth
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.variance._features import log_variance
-from skwave.variance._moving_window import rolling_variance
+from skwave.variance._moving_window import RollingVariances, rolling_variance
 from skwave.variance._rolling_result import RollingWaveletVarianceResult
 
 
@@ -38,11 +38,11 @@ class RollingPlan(Plan):
     def _needs(self) -> Needs:
         return Needs(gaps="causal", usable=InWindows(self.wavelet.length))
 
-    def _variances(self, x: Array) -> Any:
+    def _variances(self, x: Array) -> RollingVariances:
         return rolling_variance(x, self.wavelet, self.depth, self.window)
 
     def _feature_rows(self, x: Array) -> Array:
-        variance = self._variances(x)["variance"]
+        variance = self._variances(x).variance
         return log_variance(variance) if self.log else variance
 
     def analysis(self, batch: Batch) -> Analysis:

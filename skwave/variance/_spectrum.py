@@ -24,7 +24,7 @@ from skwave._types import Array
 from skwave._wavelets.depth import BOUNDARIES, choose_depth
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.variance._features import SMALLEST_FLOAT, floor_below, variance_features
-from skwave.variance._packet_variances import packet_spectrum
+from skwave.variance._packet_variances import Spectrum, packet_spectrum
 from skwave.variance._spectrum_result import WaveletPacketSpectrumResult
 
 _VALUES_FOR_A_BAND = 32  # by default, so that its interval is no wider than a factor of three
@@ -67,7 +67,7 @@ class SpectrumPlan(Plan):
         return Needs(self._n_bands, usable=InWindows(self.wavelet.width(self.depth)))
 
     @property
-    def _function(self) -> Callable[[Array], Any]:
+    def _function(self) -> Callable[[Array], Spectrum]:
         return partial(
             packet_spectrum,
             wavelet=self.wavelet,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from skwave._stats.long_run import cosines, most_dof, n_cosines
-from skwave._stats.mean_type import Estimate, dof_from_error
+from skwave._stats.mean_type import dof_from_error
 from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
 from skwave.variance._classical import bounds
@@ -65,7 +65,7 @@ class VarianceStream:
         few = too_few_whole(self._counts.sum(axis=2), self._windows(), share[:, None])
         return not self.levels.decimated and bool(few.any())
 
-    def estimate(self, interval: str, alpha: float) -> Estimate:
+    def estimate(self, interval: str, alpha: float) -> dict[str, Array]:
         """Return the outputs of `fit` for all the values so far."""
         count = self._counts.sum(axis=2)
         variance = self._sums.sum(axis=2) / np.where(count, count, np.nan)
