@@ -81,7 +81,7 @@ def split(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
         while done < h.size:
             i = h.size - 1 - done  # the last tap meets the earliest value
             source = x[start + done * step :]
-            if h.size - done >= 8:
+            if i >= 7:  # at least eight taps are left
                 h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
                 _split_group(source, step, h8, g8, w_block, v_block, done > 0)
                 done += 8
@@ -147,7 +147,6 @@ def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases
     even, odd = phases[0], phases[1]
     for start in range(0, w.size, BLOCK):
         stop = min(start + BLOCK, w.size)
-        n_pairs = stop - start + h.size // 2 - 1  # of an even and an odd value, for this block
         n_wrapped = max(lead - start, 0)
         for t in range(n_wrapped):
             pair = t - lead
@@ -156,6 +155,7 @@ def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases
             even[t], odd[t] = x[2 * pair], x[2 * pair + 1]
         source = x[2 * (start - lead + n_wrapped) :]
         skip = unsigned(n_wrapped)
+        n_pairs = stop - start + h.size // 2 - 1  # of an even and an odd value, for this block
         for t in range(unsigned(n_pairs - n_wrapped)):
             place = unsigned(2) * t
             even[skip + t], odd[skip + t] = source[place], source[place + unsigned(1)]
@@ -164,7 +164,7 @@ def decimate(x: Array, lead: int, h: Array, g: Array, w: Array, v: Array, phases
         while done < h.size:
             i = h.size - 1 - done
             first, second = even[done // 2 :], odd[done // 2 :]
-            if h.size - done >= 8:
+            if i >= 7:  # at least eight taps are left
                 h8, g8 = _eight(h, i, -1), _eight(g, i, -1)
                 _decimate_group(first, second, h8, g8, w_block, v_block, done > 0)
                 done += 8
