@@ -7,6 +7,8 @@ import skwave as sw
 
 matplotlib.use("Agg")
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
+# For a long search: pytest tests/_base/test_invariances.py --hypothesis-profile long
+settings.register_profile("long", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile("quick")
 
 # Every estimator that works series by series, at settings that suit 300 values.
@@ -34,6 +36,11 @@ ANALYSERS = {
 @pytest.fixture(params=ANALYSERS)
 def estimator(request):
     return ANALYSERS[request.param]()
+
+
+@pytest.fixture(scope="session")
+def analysers():
+    return ANALYSERS
 
 
 @pytest.fixture

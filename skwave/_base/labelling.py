@@ -8,7 +8,9 @@ import xarray as xr
 
 from skwave._base.analysis import Analysis, Dimension, Output, Role, Work
 from skwave._base.runner import all_outputs, tells_series_apart
+from skwave._base.storage import storage_attrs
 from skwave._input.batch import Batch
+from skwave._input.calendars import TRADING_DAY
 from skwave._input.values import is_lazy
 from skwave._version import __version__
 
@@ -64,7 +66,7 @@ def _time_labels(positions: Any, batch: Batch) -> Any:
 def _describe(batch: Batch) -> dict[str, Any]:
     """Return the attrs that tell what the input was."""
     notes = [note for axis in batch.axes for note in axis.notes]
-    if batch.axis.unit == "trading day" and batch.has_missing and not is_lazy(batch.values):
+    if batch.axis.unit == TRADING_DAY and batch.has_missing and not is_lazy(batch.values):
         notes.append("Rows that hold NaN are gaps; if they are holidays, drop them.")
     lengths = [axis.size for axis in batch.axes]
     steps = [axis.step for axis in batch.axes]
@@ -85,12 +87,18 @@ def label_outputs(
     """Label what the runner found. The attrs are `parameters`, the settings and the input's."""
     outputs = all_outputs(analysis)
     roles = {dim for output in outputs.values() for dim in output.dims if isinstance(dim, Role)}
+    holds_times = any(output.kind == "time" for output in outputs.values())
+    keeps_time_order = holds_times and batch.axis.is_text  # names cannot be sorted
+    if keeps_time_order:
+        roles.add(Role.TIME)
     batch = batch.avoiding(_own_names(outputs), time_too=Role.TIME in roles)
     if Role.OTHER_SERIES in roles:
         batch = batch.avoiding({f"other_{batch.dims[0]}"}, time_too=True)
     from_input = {role: _from_input(role, batch) for role in roles}
     joint = analysis.work is Work.JOINT
     coords = {} if joint and not tells_series_apart(analysis) else dict(batch.coords)
+    if keeps_time_order:
+        coords |= from_input[Role.TIME].coords
     in_front = () if joint else batch.dims
 
     variables = {}
@@ -110,4 +118,6 @@ def label_outputs(
         **VERSIONS,
     }
     attrs = {key: as_attribute(value) for key, value in settings.items() if value is not None}
-    return xr.Dataset(variables, coords, attrs)
+    dataset = xr.Dataset(variables, coords, attrs)
+    dataset.attrs |= storage_attrs(dataset)
+    return dataset

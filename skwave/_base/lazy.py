@@ -8,7 +8,7 @@ import numpy as np
 from skwave._base.job import Job
 from skwave._base.parallel import Workers
 from skwave._input.batch import Batch
-from skwave._input.values import screen
+from skwave._input.screening import screen
 from skwave._types import Array
 
 

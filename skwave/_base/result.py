@@ -11,9 +11,10 @@ import xarray as xr
 from skwave._base import tables
 from skwave._base.labelling import FORMAT_VERSION
 from skwave._base.runner import unanalysed_message
+from skwave._base.storage import load_dataset
 from skwave._input.values import is_lazy
 from skwave._support.checks import check_alpha
-from skwave._support.warning import warn
+from skwave._support.warning import AssumptionWarning, warn
 from skwave._types import Array
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ class Result:
 
     _title: ClassVar[str]
     _columns: ClassVar[Mapping[str, str]]  # variable: its heading in the summary
+    _times: ClassVar[tuple[str, ...]] = ()  # the variables that hold time labels
+    _unlisted: ClassVar[tuple[str, ...]] = ()  # those that `to_frame` leaves out
     _dataset: xr.Dataset
 
     def __init_subclass__(cls) -> None:
@@ -40,8 +43,8 @@ class Result:
                 variable.data.flags.writeable = False
         object.__setattr__(self, "_dataset", dataset)
 
-    def __reduce__(self) -> tuple[type, tuple[xr.Dataset]]:
-        return type(self), (self._dataset,)
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[xr.Dataset]]:
+        return open_result, (self._dataset,)  # a public name, which later releases keep
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"A result cannot be changed; copy its dataset to set {name!r}.")
@@ -84,25 +87,32 @@ class Result:
 
         result = self.compute()
         dataset = result._dataset
-        header, rows, condensed = result._table()
+        table = result._table()
         name = dataset.attrs.get("data_name")
         return build_summary(
             f"{self._title}: {name}" if name else self._title,
             {**tables.describe_data(dataset), **result._facts()},
-            header,
-            rows,
-            [condensed, *result._notes(), dataset.attrs.get("notes", ""), *result._all_warnings()],
+            table,
+            [
+                table.note,
+                *result._notes(),
+                dataset.attrs.get("notes", ""),
+                *result._all_warnings(),
+                *result._doubts(),
+            ],
         )
 
     def to_frame(self) -> pd.DataFrame:
         """Return the main variables as a table, with a row for each series and level."""
-        dims = set(self._dataset[next(iter(self._columns))].dims) | set(self._series_dims)
+        main = self._dataset[next(name for name in self._columns if self._has(name))]
+        dims = {*main.dims, *self._series_dims}
         names = [name for name, v in self._dataset.data_vars.items() if set(v.dims) <= dims]
+        names = [name for name in names if name not in self._unlisted]
         chosen = self._dataset[names].compute()
         if not dims:
             return pd.DataFrame({name: [chosen[name].values[()]] for name in names})
-        order = [*self._series_dims, *(dim for dim in chosen.dims if dim not in self._series_dims)]
-        return chosen.to_dataframe(order)
+        own_dims = [dim for dim in chosen.dims if dim not in self._series_dims]
+        return chosen.to_dataframe([*self._series_dims, *own_dims])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result on `ax`, or in a new figure, and return the axes."""
@@ -111,6 +121,10 @@ class Result:
     @property
     def _attrs(self) -> Mapping[Any, Any]:
         return self._dataset.attrs
+
+    @property
+    def _coverage(self) -> str:
+        return tables.coverage(self._attrs["alpha"])
 
     @property
     def _series_dims(self) -> tuple[str, ...]:
@@ -124,8 +138,19 @@ class Result:
         raise NotImplementedError
 
     def _table(self) -> tables.Table:
-        """Return the summary's headings, its rows, and a note if they are condensed."""
-        return tables.tabulate(self._dataset, self._columns, self._series_dims)
+        """Return the summary's main table."""
+        return tables.tabulate(self._dataset, self._own_columns(), self._series_dims, self._times)
+
+    def _own_columns(self) -> dict[str, str]:
+        """Return the `_columns` that this result has. A coordinate of the input is none of them."""
+        series_dims, coords = set(self._series_dims), self._dataset.coords
+        own_coords = [name for name, v in coords.variables.items() if set(v.dims) - series_dims]
+        columns = self._columns.items()
+        return {name: heading for name, heading in columns if self._has(name) or name in own_coords}
+
+    def _has(self, name: str) -> bool:
+        """Tell whether the result has this output."""
+        return name in self._dataset.data_vars
 
     def _facts(self) -> dict[str, Any]:
         """Return the settings to show above the table."""
@@ -139,15 +164,23 @@ class Result:
         """Return what is warned of at `fit`, and repeated in the summary."""
         return []
 
+    def _doubts(self) -> list[str]:
+        """Return the assumptions that the data break, for an AssumptionWarning and the summary."""
+        return []
+
     def _all_warnings(self) -> list[str]:
         analysed = self._analysed.values
-        return [unanalysed_message(analysed)] * (not analysed.all()) + self._warnings()
+        if analysed.all():
+            return self._warnings()
+        return [unanalysed_message(analysed), *self._warnings()]
 
     def _warn(self) -> None:
-        if not is_lazy(self._analysed.data):
-            messages = self._all_warnings()
-            if messages:
-                warn(" ".join(messages))
+        if is_lazy(self._analysed.data):
+            return
+        doubts = self._doubts()
+        messages = [*self._all_warnings(), *doubts]
+        if messages:
+            warn(" ".join(messages), AssumptionWarning if doubts else UserWarning)
 
     def _values(self, name: str) -> Array:
         """Return a variable without its labels, which cost more than a small fit does."""
@@ -186,13 +219,13 @@ class IntervalResult(Result):
         alpha = check_alpha(self._attrs["alpha"] if alpha is None else alpha)
         function, names = self._interval()
         inputs = [self._dataset[name] for name in names]
+        # Dimensions that the first input lacks, such as that of replicates, are used up.
+        core_dims = [[dim for dim in one.dims if dim not in inputs[0].dims] for one in inputs]
         bounds = xr.apply_ufunc(
             function,
             *inputs,
             kwargs={"alpha": alpha},
-            input_core_dims=[
-                [d for d in array.dims if d not in inputs[0].dims] for array in inputs
-            ],
+            input_core_dims=core_dims,
             output_core_dims=[[], []],
             dask="parallelized",
             output_dtypes=[float, float],
@@ -225,7 +258,7 @@ def open_result(source: str | os.PathLike[str] | xr.Dataset) -> Any:
     >>> round(float(sw.open_result(dataset).variance.sel(level=1)), 2)
     1672.89
     """
-    dataset = source.copy(deep=True) if isinstance(source, xr.Dataset) else xr.load_dataset(source)
+    dataset = source.copy(deep=True) if isinstance(source, xr.Dataset) else load_dataset(source)
     kind, version = dataset.attrs.get("result_type"), dataset.attrs.get("format_version", 0)
     if version > FORMAT_VERSION:
         raise ValueError(f"source has format version {version}, which is newer. Upgrade skwave.")
@@ -235,3 +268,6 @@ def open_result(source: str | os.PathLike[str] | xr.Dataset) -> Any:
             "whole, with its attrs."
         )
     return _CLASSES[kind](dataset)
+
+
+open_result.__module__ = "skwave"  # pickles name it there

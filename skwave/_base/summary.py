@@ -1,12 +1,18 @@
-"""A statsmodels summary that fits 80 columns and keeps names as text in HTML and LaTeX."""
+"""A statsmodels summary that fits 80 columns and keeps names as text in HTML, LaTeX and CSV."""
 
+import csv
 import html
+import io
+import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
+
+from skwave._base.tables import Table
 
 _WIDTH = 80
 _LATEX = str.maketrans(
@@ -20,6 +26,20 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
     }
 )
+_LONGEST_FACT = 55  # characters, so that it fits beside its name
+_NUMBER = re.compile(r"[-+]?(inf|[\d,]*\.?\d+(e[-+]?\d+)?%?)")
+
+
+def _as_latex_text(text: str) -> str:
+    text = text.translate(_LATEX)
+    # At the start of a row, these would be taken as an argument of the line break before them.
+    return "{}" + text if text.lstrip().startswith(("[", "*", "(")) else text
+
+
+def _as_spreadsheet_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    could_run = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if could_run else text
 
 
 class ResultSummary(Summary):
@@ -34,16 +54,16 @@ class ResultSummary(Summary):
         self.extra_txt = "\n".join(textwrap.fill(note, _WIDTH) for note in notes)
 
     def _tables(self, escape: Callable[[str], str]) -> list[SimpleTable]:
-        def table(rows: list[list[str]], headed: bool, aligns: str) -> SimpleTable:
-            cells = [[escape(cell) for cell in row] for row in rows]
+        def table(headings: list[str] | None, rows: list[list[str]], aligns: str) -> SimpleTable:
             return SimpleTable(
-                cells[headed:],
-                cells[0] if headed else None,
+                [list(map(escape, row)) for row in rows],
+                headings and list(map(escape, headings)),
                 txt_fmt={"data_aligns": aligns, "header_align": "r", "colsep": "  "},
                 ltx_fmt={"replacements": {}},
             )
 
-        return [table(self._facts, False, "l"), *(table(grid, True, "r") for grid in self._grids)]
+        main = [table(headings, rows, "r") for headings, *rows in self._grids]
+        return [table(None, self._facts, "l"), *main]
 
     def as_text(self) -> str:
         """Return the summary as plain text."""
@@ -63,9 +83,18 @@ class ResultSummary(Summary):
 
     def as_latex(self) -> str:
         """Return the summary as LaTeX, which needs the booktabs package."""
-        tables = [t.as_latex_tabular() for t in self._tables(lambda text: text.translate(_LATEX))]
-        notes = [note.translate(_LATEX) for note in self._notes]
-        return "\n\n".join([rf"\textbf{{{self._title.translate(_LATEX)}}}", *tables, *notes])
+        tables = [table.as_latex_tabular() for table in self._tables(_as_latex_text)]
+        notes = map(_as_latex_text, self._notes)
+        return "\n\n".join([rf"\textbf{{{_as_latex_text(self._title)}}}", *tables, *notes])
+
+    def as_csv(self) -> str:
+        """Return the summary as CSV, with cells quoted where they need it and no formulas."""
+        rows = [[self._title], *self._facts, *(row for grid in self._grids for row in grid)]
+        rows += [[note] for note in self._notes]
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerows([map(_as_spreadsheet_text, row) for row in rows])
+        return text.getvalue()
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -85,18 +114,18 @@ def _split(rows: list[list[str]]) -> list[list[list[str]]]:
     return [[row[:fit] for row in rows], *_split([row[:1] + row[fit:] for row in rows])]
 
 
-def build_summary(
-    title: str,
-    facts: Mapping[str, Any],
-    header: list[str],
-    rows: list[list[str]],
-    notes: Sequence[str],
-) -> Summary:
-    """Lay out a summary, with the facts in two columns if they fit."""
-    pairs = [[f"{name}:", str(value)[:55]] for name, value in facts.items()]
+def _lay_out_facts(facts: Mapping[str, Any]) -> list[list[str]]:
+    """Put the facts in two columns if they fit, and otherwise in one."""
+    pairs = [[f"{name}:", str(value)[:_LONGEST_FACT]] for name, value in facts.items()]
     half = (len(pairs) + 1) // 2
-    columns = zip(pairs[:half], [*pairs[half:], ["", ""]], strict=False)
+    columns = zip_longest(pairs[:half], pairs[half:], fillvalue=["", ""])
     side_by_side = [[*left, *right] for left, right in columns]
-    grids = _split([header, *rows]) if rows else []
-    laid_out = side_by_side if _width(side_by_side) <= _WIDTH else pairs
-    return ResultSummary(title, laid_out, grids, [note for note in notes if note])
+    return side_by_side if _width(side_by_side) <= _WIDTH else pairs
+
+
+def build_summary(
+    title: str, facts: Mapping[str, Any], table: Table, notes: Sequence[str]
+) -> Summary:
+    """Lay out a summary. Empty notes are left out."""
+    grids = _split([table.headings, *table.rows]) if table.rows else []
+    return ResultSummary(title, _lay_out_facts(facts), grids, [note for note in notes if note])

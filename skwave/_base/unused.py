@@ -38,10 +38,15 @@ def _longest_unused_stretch(seen: Array, used: Array) -> Array:
     return unused[stretch == np.bincount(stretch).argmax()]
 
 
+def is_a_part(n_in_stretch: Array, n_observed: Array) -> Array:
+    """Tell whether a stretch of unused values is a part of the record that would be missed."""
+    return n_in_stretch >= np.maximum(_LONGEST_UNUSED_STRETCH * n_observed, _FEWEST_IN_A_STRETCH)
+
+
 def _leaves_out_a_part(seen: Array, used: Array) -> bool:
     unused_so_far = np.cumsum(seen & ~used)
     longest = np.diff(unused_so_far[used], prepend=0, append=unused_so_far[-1]).max()
-    return bool(longest >= max(_LONGEST_UNUSED_STRETCH * seen.sum(), _FEWEST_IN_A_STRETCH))
+    return bool(is_a_part(longest, seen.sum()))
 
 
 def _describe_stretch(seen: Array, used: Array, axis: TimeAxis) -> str:

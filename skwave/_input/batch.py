@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from skwave._input.containers import Layout
+from skwave._input.screening import screen
 from skwave._input.time_axis import TimeAxis
-from skwave._input.values import is_lazy, screen
+from skwave._input.values import is_lazy
 from skwave._types import Array
 
 
@@ -60,6 +61,11 @@ class Batch:
     def is_table(self) -> bool:
         """Whether this is scikit-learn's kind of input: a plain table whose rows are series."""
         return (self.layout.kind, self.layout.ndim, self.layout.core) == ("array", 2, (1,))
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether the times have labels to be matched by. Row numbers are such."""
+        return self.axis.given_labels is not None or self.axis.index is not None
 
     def items(self) -> Any:
         """Return the series or fields along one axis."""

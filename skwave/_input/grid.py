@@ -1,26 +1,20 @@
-"""Find the regular grid behind increasing time labels."""
+"""A regular grid in time, and how labels are placed on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from skwave._types import Array
 
-_SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}
-_JITTER = 0.01  # of a step
-_MONTH_SLACK = 0.15  # of a month: stamps at mid-month or on its last working day
-_LONGEST_HOLIDAY = 10  # trading days; a longer closure is a gap
+Clock: TypeAlias = Callable[[pd.Index], Array]  # see `clocks`
 
-
-@dataclass(frozen=True)
-class Grid:
-    """Where each label lies on a grid of equal steps."""
-
-    positions: Array
-    step: float
-    unit: str = ""
-    trading_days: bool = False
+_JITTER = 0.01  # of a step, either way: what a label may always be off by
+_WIDEST_SLACK = 0.2  # of a step, either way: beyond it, a label could belong to the next point
+_SINGLE_STEP = 0.3  # steps within this share of the median count as single ones
+_FIT_MARGIN = 1.25  # a fitted line is itself a little off
 
 
 class UnevenError(ValueError):
@@ -31,110 +25,74 @@ class UnevenError(ValueError):
         self.index = index
 
 
-def in_time_units(seconds: float) -> tuple[float, str]:
-    """Express a duration in the largest unit that it is a whole number of."""
-    for unit, size in _SECONDS.items():
-        count = round(seconds / size)
-        if count and abs(seconds / size - count) < 1e-4:
-            return float(count), unit
-    return seconds, "second"
+@dataclass(frozen=True)
+class Grid:
+    """Points that are `tick` apart on a clock, give or take `slack`.
+
+    Results report that as `step` times `unit`.
+    """
+
+    clock: Clock
+    tick: float
+    slack: float
+    step: float
+    unit: str = ""
+    note: str = ""  # for summaries
+
+    def place(self, labels: pd.Index) -> Array:
+        """Return the positions of increasing labels, counted from the first."""
+        steps = np.diff(self.clock(labels))
+        multiples = np.rint(steps / self.tick)
+        allowed = 2 * _FIT_MARGIN * self.slack * np.maximum(multiples, 1)  # the tick is an estimate
+        misfits = (multiples < 1) | (np.abs(steps - multiples * self.tick) > allowed)
+        if misfits.any():
+            raise UnevenError(int(misfits.argmax()))
+        return np.append(0, np.cumsum(multiples)).astype(np.int64)
 
 
-def _on_grid(times: Array, rounding: float = 0.0, step: float | None = None) -> Grid:
-    """Place times at whole multiples of their usual step, give or take `rounding`."""
-    gaps = np.diff(times)
-    usual = float(np.quantile(gaps, 0.5, method="lower"))
-    if step is None:
-        usual = float(gaps[np.abs(gaps - usual) < 0.3 * usual].mean())
-    multiples = np.maximum(np.rint(gaps / (step or usual)), 1)
-    positions = np.concatenate([[0], np.cumsum(multiples)])
-    fitted = step or float(times[-1] - times[0]) / positions[-1]
-    tolerance = min(max(rounding, _JITTER * fitted), 0.2 * fitted)
-    if np.ptp(times - times[0] - positions * fitted) > 2 * tolerance:
-        errors = np.abs(gaps - multiples * (step or usual))
-        raise UnevenError(int(np.argmax(errors >= min(2 * tolerance, errors.max()))))
-    return Grid(positions.astype(np.int64), fitted)
+class Spacing(NamedTuple):
+    """Where times lie on an even grid, its step, and how far they may stray."""
+
+    positions: Array
+    tick: float
+    slack: float
 
 
-def numeric_grid(labels: Array) -> Grid:
-    """Find the grid of numbers, which may have been rounded or stored as float32."""
-    times = (labels - labels[0]).astype(float)
-    if np.all(np.diff(times) == times[1]):
-        return Grid(np.arange(times.size), float(times[1]))
-    rounding = 0.0
-    if labels.dtype.kind == "f":
-        rounding = float(np.spacing(np.abs(labels).max()))
-        for decimals in range(7):
-            if np.abs(labels - labels.round(decimals)).max() <= rounding:
-                # Rounding explains a wobble only if it is much finer than the step.
-                if 10.0**-decimals < 0.2 * np.median(np.diff(times)):
-                    rounding += 10.0**-decimals / 2 * 1.001
-                break
-    return _on_grid(times, rounding)
+def median_step(times: Array) -> float:
+    """Return the median step. It is a single one if at least half of the steps are."""
+    return float(np.quantile(np.diff(times), 0.5, method="lower"))
 
 
-def elapsed_grid(labels: pd.Index) -> Grid:
-    """Find the grid of dates or durations in elapsed time."""
-    elapsed = labels.to_numpy() - labels.to_numpy()[0]
-    if elapsed.dtype == object:
-        seconds = np.array([duration.total_seconds() for duration in elapsed])
-    else:
-        seconds = elapsed / np.timedelta64(1, "s")
-    grid = _on_grid(seconds)
-    return Grid(grid.positions, *in_time_units(grid.step))
+def single_step(times: Array) -> float:
+    """Return the mean of the single steps, which is finer than their rounding."""
+    steps, median = np.diff(times), median_step(times)
+    return float(steps[np.abs(steps - median) <= _SINGLE_STEP * median].mean())
 
 
-def _month_grid(labels: pd.Index) -> Grid | None:
-    parts = (labels.year, labels.month, labels.day, labels.days_in_month)
-    year, month, day, days = (np.asarray(part, dtype=float) for part in parts)
-    months = 12 * year + month + (day - 1) / days
-    step = round(float(np.quantile(np.diff(months), 0.5, method="lower")))
-    if step == 0:
-        return None
-    try:
-        positions = _on_grid(months, _MONTH_SLACK, step).positions
-    except UnevenError:
-        return None
-    return Grid(positions, step / 12, "year") if step % 12 == 0 else Grid(positions, step, "month")
+def _strays(times: Array, positions: Array, tick: float) -> float:
+    """Return how far times stray from a grid, either way."""
+    return float(np.ptp(times - positions * tick)) / 2
 
 
-def _week_grid(labels: pd.DatetimeIndex) -> Grid | None:
-    """Place dates that fall on one weekday, but for holidays that move them by a day or two."""
-    days = (labels.to_numpy() - labels.to_numpy()[0]) / np.timedelta64(1, "D")
-    if np.median(np.diff(days)) != 7:
-        return None
-    usual = np.bincount(labels.day_of_week).argmax()
-    moved = (labels.day_of_week.to_numpy() - usual + 3) % 7 - 3
-    weeks = (days - moved + moved[0]) / 7
-    if (
-        np.abs(moved).max() > 2
-        or (moved != 0).mean() > 0.1
-        or (weeks % 1).any()
-        or not np.diff(weeks).all()
-    ):
-        return None
-    return Grid(weeks.astype(np.int64), 7.0, "day")
-
-
-def _trading_grid(labels: pd.DatetimeIndex, daily: Grid) -> Grid:
-    """Close up weekends and holidays, if the labels never fall on a weekend."""
-    is_open = np.isin(np.arange(7), labels.day_of_week)
-    weekend_only = is_open[:4].all() and is_open.sum() >= 5 and not is_open.all()
-    if not weekend_only or daily.positions[-1] < 7 * (is_open.sum() - 4):
-        return daily
-    days = labels.to_numpy().astype("datetime64[D]")
-    steps = np.busday_count(days[:-1], days[1:], weekmask=is_open.tolist())
-    steps[steps <= _LONGEST_HOLIDAY + 1] = 1
-    return Grid(np.concatenate([[0], np.cumsum(steps)]), 1.0, "trading day", trading_days=True)
-
-
-def calendar_grid(labels: pd.Index) -> Grid:
-    """Find the grid of dates without a time zone, in any calendar."""
-    if labels[1] - labels[0] > pd.Timedelta(days=25) and (grid := _month_grid(labels)):
-        return grid
-    if isinstance(labels, pd.DatetimeIndex) and (grid := _week_grid(labels)):
-        return grid
-    grid = elapsed_grid(labels)
-    if isinstance(labels, pd.DatetimeIndex) and (grid.step, grid.unit) == (1, "day"):
-        return _trading_grid(labels, grid)
-    return grid
+def space_evenly(times: Array, rounding: float = 0.0, tick: float | None = None) -> Spacing:
+    """Place times at whole multiples of `tick` or of their usual step, give or take `rounding`."""
+    steps = np.diff(times)
+    if steps.min() <= 0:  # different labels that the clock cannot tell apart
+        raise UnevenError(int(steps.argmin()))
+    if tick is None and np.all(steps == steps[0]):
+        positions, tick = np.arange(times.size), float(steps[0])
+        return Spacing(positions, tick, min(max(rounding, _JITTER * tick), _WIDEST_SLACK * tick))
+    usual = tick or single_step(times)
+    multiples = np.maximum(np.rint(steps / usual), 1)
+    positions = np.append(0, np.cumsum(multiples))
+    fitted = tick or float(times[-1] - times[0]) / positions[-1]
+    slack = min(max(rounding, _JITTER * fitted), _WIDEST_SLACK * fitted)
+    fits = _strays(times, positions, fitted) <= slack
+    if not fits and tick is None and rounding > 0:
+        # The two ends are rounded too, so the line through them can tilt.
+        best_slope = np.polynomial.Polynomial.fit(positions, times, 1).convert().coef[-1]
+        fits = _strays(times, positions, best_slope) <= _FIT_MARGIN * slack
+    if not fits:
+        errors = np.abs(steps - multiples * usual)
+        raise UnevenError(int(np.argmax(errors >= min(2 * slack, errors.max()))))
+    return Spacing(positions.astype(np.int64), fitted, slack)

@@ -1,5 +1,6 @@
 """The labels, step and unit of the axis along which a series runs."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,6 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from skwave._types import Array
+
+_DIGITS, _MOST_DIGITS = 10, 14
+_LONG_NUMBER = 1e7  # such as seconds since 1970, whose fractions must still show
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,10 @@ class TimeAxis:
     first: int = 0
     attrs: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    latest: pd.Index | None = None  # the last labels as given, which a later chunk must continue
+    zone: datetime.tzinfo | None = None  # whose clock the labels are on
+    given_zone: datetime.tzinfo | None = None  # the one that they came in
+    spelling: str = ""  # how its labels were read, which those of a second input follow
+    has_own_calendar: bool = False  # whether it skips days, as trading days do
     rearranged: bool = False  # whether the values were sorted, or absent rows put in
     index: pd.Index | None = None  # the labels as pandas had them, if they are all there
 
@@ -34,6 +41,11 @@ class TimeAxis:
             return self.given_labels
         counts = np.arange(self.first, self.first + self.size)
         return counts if self.step == 1 else counts * self.step
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the labels are mere names."""
+        return self.given_labels is not None and self.given_labels.dtype.kind == "U"
 
     def coordinate(self) -> xr.Variable:
         """Return the labels as a coordinate."""
@@ -83,5 +95,6 @@ def format_label(label: Any) -> str:
     if isinstance(label, np.timedelta64):
         label = pd.Timedelta(label)
     if isinstance(label, float | np.floating):
-        return f"{label:.10g}"
+        digits = _DIGITS if abs(float(label)) < _LONG_NUMBER else _MOST_DIGITS
+        return f"{label:.{digits}g}"
     return str(label).removesuffix(" 00:00:00")

@@ -1,16 +1,14 @@
 """From any array of numbers to floats, with NaN for what is missing."""
 
+from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from skwave._kernels.extremes import extremes
-from skwave._support.warning import warn
 from skwave._types import Array
-
-_CHUNK = 2**15  # values that stay in cache
-_FAR_OUT = 3  # times the range of the other values
 
 
 def is_lazy(values: Any) -> bool:
@@ -24,23 +22,48 @@ def position(flat_index: Any, shape: tuple[int, ...]) -> str:
     return f"position {index[0] if len(index) == 1 else index}"
 
 
+def _has_own_type(item_type: type) -> bool:
+    """Tell whether items of a list could hold masks, which NumPy would drop."""
+    return hasattr(item_type, "__len__") and item_type not in (str, bytes, np.ndarray, np.str_)
+
+
+def _stack(items: Sequence[Any], what: str) -> Array:
+    """Make one array of a list. If its items may have masks, each is converted first."""
+    if any(map(_has_own_type, set(map(type, items)))):
+        items = [np.asarray(as_floats(item, what)) for item in items]
+    try:
+        return np.asarray(items)
+    except ValueError as error:
+        raise ValueError(
+            f"{what} holds series of different lengths. Pad the short ones with NaN."
+        ) from error
+
+
+def _unmask(values: np.ma.MaskedArray, what: str) -> Array:
+    mask, data = np.ma.getmaskarray(values), np.asarray(values.data)
+    if data.dtype.kind in "OUS":  # what lies under the mask may be no number
+        data = np.where(mask, np.nan, data.astype(object))
+    return np.where(mask, np.nan, as_floats(data, what))
+
+
+def _lazy_floats(values: Any, dtype: type, what: str) -> Any:
+    """Convert chunk by chunk: only the chunks know whether they have masks."""
+    if any(0 in sizes for sizes in values.chunks) and values.size:
+        values = values.rechunk(tuple(tuple(filter(None, sizes)) for sizes in values.chunks))
+    return values.map_blocks(as_floats, what, dtype=dtype, meta=np.empty((0,) * values.ndim, dtype))
+
+
 def as_floats(values: Any, what: str = "X") -> Any:
     """Convert to native float64, or float32 if it is that already. Floats are not copied."""
-    if np.ma.isMaskedArray(values):
-        mask = np.ma.getmaskarray(values)
-        data = (
-            values.data
-            if values.dtype.kind in "fiub"
-            else np.where(mask, np.nan, values.data.astype(object))
-        )
-        return np.where(mask, np.nan, as_floats(data, what))
+    if isinstance(values, list | tuple | deque):
+        values = _stack(values, what)
+    elif isinstance(values, xr.DataArray):
+        values = values.data
     if not is_lazy(values):
-        try:
-            values = np.asarray(values)
-        except ValueError as error:
-            raise ValueError(
-                f"{what} holds series of different lengths. Pad the short ones with NaN."
-            ) from error
+        values = np.asanyarray(values)  # a netCDF variable shows its mask only now
+        if isinstance(values, np.ma.MaskedArray):
+            return _unmask(values, what)
+        values = np.asarray(values)
     kind = values.dtype.kind
     if kind == "c":
         raise ValueError(
@@ -52,10 +75,12 @@ def as_floats(values: Any, what: str = "X") -> Any:
             f"{what} must hold numbers; got {values.dtype}. Put times in the index and pass "
             "the measurements as the values."
         )
+    is_single = kind == "f" and values.dtype.itemsize == 4
+    dtype = np.float32 if is_single else np.float64
+    if is_lazy(values):
+        return _lazy_floats(values, dtype, what)
     if kind in "OUST":
-        return _parse(np.asarray(values), what)
-    single = kind == "f" and values.dtype.itemsize == 4
-    dtype = np.float32 if single else np.float64
+        return _parse(values, what)
     return values if values.dtype == dtype else values.astype(dtype)
 
 
@@ -63,6 +88,8 @@ def _parse(values: Array, what: str) -> Array:
     floats = np.full(values.shape, np.nan)
     items = values.astype(object).ravel()
     for i in np.flatnonzero(~pd.isna(items)):
+        if items[i] is np.ma.masked or (isinstance(items[i], str) and not items[i].strip()):
+            continue
         try:
             if isinstance(items[i], np.complexfloating):
                 raise TypeError("Complex data not supported")
@@ -75,47 +102,3 @@ def _parse(values: Array, what: str) -> Array:
                 "na_values=[...]."
             ) from None
     return floats
-
-
-def screen(values: Array) -> bool:
-    """Refuse infinities, warn of missing-value codes, and tell whether any value is NaN."""
-    flat = values.ravel(order="K")
-    in_one_pass = flat.size > _CHUNK and flat.dtype == np.float64 and flat.flags.carray
-    low, high = extremes(flat) if in_one_pass else (flat.min(), flat.max())
-    has_missing = bool(np.isnan(low) or np.isnan(high))
-    if has_missing:
-        low, high = np.fmin.reduce(flat), np.fmax.reduce(flat)
-    if np.isinf(low) or np.isinf(high):
-        infinite = np.isinf(values)
-        raise ValueError(
-            f"X holds {infinite.sum():,} infinite value(s), the first at "
-            f"{position(infinite.argmax(), values.shape)}. Replace inf by NaN to make it a gap."
-        )
-    suspects = [float(value) for value in (low, high) if _could_be_typed(float(value))]
-    if suspects and low < high:
-        _warn_of_codes(flat, suspects)
-    return has_missing
-
-
-def _could_be_typed(value: float) -> bool:
-    """Codes are short, like -9999 or -99.99, or huge. Most measured extremes are neither."""
-    short = float(f"{value:.7g}")
-    return abs(value) > 1e9 or value in (short, float(np.float32(short)))
-
-
-def _warn_of_codes(flat: Array, suspects: list[float]) -> None:
-    chunks = [flat[start : start + _CHUNK] for start in range(0, flat.size, _CHUNK)]
-    counts = [sum(np.count_nonzero(chunk == value) for chunk in chunks) for value in suspects]
-    if max(counts) < 2:
-        return
-    low, high = np.inf, -np.inf
-    for chunk in chunks:
-        others = chunk[(chunk != suspects[0]) & (chunk != suspects[-1])]
-        low = min(low, float(np.fmin.reduce(others, initial=np.inf)))
-        high = max(high, float(np.fmax.reduce(others, initial=-np.inf)))
-    for value, count in zip(suspects, counts, strict=True):
-        if count > 1 and low < high and max(low - value, value - high) > _FAR_OUT * (high - low):
-            warn(
-                f"X holds {value:g} {count:,} times, far from its other values ({low:g} to "
-                f"{high:g}). It looks like a missing-value code: if so, replace it by NaN."
-            )

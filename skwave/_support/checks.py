@@ -36,9 +36,11 @@ def check_real(name: str, value: Any, above: float = -math.inf, below: float = m
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number; got {value!r}.")
     if not above < float(value) < below:
-        limits = [f"above {above:g}"] * (above > -math.inf) + [f"below {below:g}"] * (
-            below < math.inf
-        )
+        limits = []
+        if above > -math.inf:
+            limits.append(f"above {above:g}")
+        if below < math.inf:
+            limits.append(f"below {below:g}")
         raise ValueError(f"{name} must be {' and '.join(limits) or 'finite'}; got {value}.")
     return float(value)
 
@@ -51,7 +53,7 @@ def check_alpha(alpha: Any) -> float:
 def check_length(n: int, needed: int, purpose: str, remedy: str = "") -> None:
     """Refuse series that are too short for `purpose`."""
     if n < needed:
+        advice = f"Use a longer series, or {remedy}." if remedy else "Use a longer series."
         raise ValueError(
-            f"X is too short: {purpose} needs at least {needed:,} values; got {n:,}. "
-            f"Use a longer series{remedy and ', or ' + remedy}."
+            f"X is too short: {purpose} needs at least {needed:,} values; got {n:,}. {advice}"
         )

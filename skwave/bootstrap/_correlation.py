@@ -13,9 +13,12 @@ from skwave._base.gaps import refuse_gaps, varies
 from skwave._base.level_labels import depth_settings
 from skwave._base.plan import Outline, Plan
 from skwave._base.training import Training
-from skwave._input.alignment import align
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
+from skwave._input.matching import in_order_of
+from skwave._input.pairing import on_shared_times
+from skwave._input.reader import read
+from skwave._input.time_axis import TimeAxis
 from skwave._support.checks import check_alpha, check_count, check_length
 from skwave._support.docs import shared_docs
 from skwave._support.seeds import RandomState, root_seed
@@ -144,28 +147,23 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
         count = check_count("n_resamples", self.n_resamples, fewest_to_reject)
         return CorrelationPlan(Replicates(recipe, root_seed(self.random_state), count), alpha)
 
+    def _read_one(self, X: Any, like: TimeAxis | None = None) -> Batch:
+        dim = None if getattr(X, "ndim", None) == 1 else self.dim
+        return read(X, dim, self.sampling_interval, joint=True, like=like)
+
     def _read_pair(self, x: Any, y: Any) -> tuple[Batch, Array]:
         """Return the input with more series, and the rows of the other in the same order."""
         if y is None:
             raise ValueError(
                 f"{self._caller.name} requires y to be passed, but the target y is None."
             )
-        pair = [self._read(v, None if getattr(v, "ndim", 2) == 1 else self.dim) for v in (x, y)]
-        many, other = sorted(align(*pair), key=lambda batch: -batch.n_series)
-        values = other.loaded().values
+        first = self._read_one(x)
+        pair = [first, self._read_one(y, like=first.axis)]
+        many, other = sorted(on_shared_times(pair, "x and y"), key=lambda batch: -batch.n_series)
+        other = other.loaded()
         if other.n_series > 1:
-            if set(other.dims) == set(many.dims):
-                values = values.transpose([*map(other.dims.index, many.dims), -1])
-            differ = many.layout.kind == other.layout.kind == "xarray" and not all(
-                np.array_equal(many.coords[dim], other.coords[dim])
-                for dim in set(many.dims) & set(many.coords) & set(other.coords)
-            )
-            if values.shape != many.values.shape or differ:
-                raise ValueError(
-                    f"x and y hold different sets of series, of shapes {pair[0].shape} and "
-                    f"{pair[1].shape}. Give both the same, or one of them a single series."
-                )
-        rows = np.array(values, dtype=float).reshape(-1, many.axis.size)
+            other = in_order_of(many, other, "x and y")
+        rows = other.rows().copy()  # a lazy result must not see later changes
         refuse_gaps(rows, other.axes, "refuse", self._caller.name)
         if other.n_series == 1 and not varies(rows)[0]:
             raise ValueError("One of x and y is constant, so it has no correlation with the other.")
@@ -179,8 +177,8 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
         ----------
         x, y : array-like, Series, DataFrame or DataArray
             Two series; or many series and one, such as a grid and an index; or two sets of
-            series to be taken in pairs. Labelled series are aligned on their times. The input
-            with fewer series, or else y, is held in memory.
+            series to be taken in pairs. Labelled series are matched by instant and by name. The
+            input with fewer series, or else y, is held in memory.
 
         Returns
         -------

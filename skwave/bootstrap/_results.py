@@ -1,6 +1,6 @@
 """The results of the wavestrap and of its correlation test."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _resampling_facts(attrs: Any) -> dict[str, Any]:
+def _resampling_facts(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     return {
         "Replicates": f"{int(attrs['n_resamples']):,}",
         "Wavelet": attrs["wavelet"],
@@ -65,16 +65,15 @@ class WavestrapResult(IntervalResult):
         return recentred_bounds, ["estimate", "distribution"]
 
     def _facts(self) -> dict[str, Any]:
-        interval = f"{100 * (1 - self._attrs['alpha']):.6g}%"
         return {
             "Statistic": self._attrs["statistic"],
-            "Interval": interval,
+            "Interval": self._coverage,
             **_resampling_facts(self._attrs),
         }
 
     def _notes(self) -> list[str]:
         notes = ["The interval is for the statistic's expected value at this length."]
-        if "delta" in self._dataset and (self.delta >= 0.5).any():
+        if self._has("delta") and (self.delta >= 0.5).any():
             notes.append(
                 f"The series looks nonstationary{self._among(self.delta >= 0.5)} (delta of 1/2 or "
                 "more). Statistics such as the variance then have no fixed value to estimate."
@@ -82,17 +81,17 @@ class WavestrapResult(IntervalResult):
         return notes
 
     def _warnings(self) -> list[str]:
-        messages, undefined = [], ~np.isfinite(self.estimate) & self.analysed
+        messages = []
+        undefined = ~np.isfinite(self.estimate) & self.analysed
         if undefined.any():
             messages.append(f"The statistic is not finite on the data{self._among(undefined)}.")
         if self.n_failed.any():
-            total, error = (
-                int(self._attrs["n_resamples"]) * int(self.analysed.sum()),
-                self._attrs.get("last_error"),
-            )
+            total = int(self._attrs["n_resamples"]) * int(self.analysed.sum())
+            error = self._attrs.get("last_error")
+            cause = f" (last with {error:.200})" if error else ""
             messages.append(
                 f"The statistic raised or was not finite on {int(self.n_failed.sum()):,} of "
-                f"{total:,} replicates{f' (last with {error:.200})' if error else ''}. Leaving "
+                f"{total:,} replicates{cause}. Leaving "
                 "those out would bias the rest, so the standard error and the interval are NaN. "
                 "Make the statistic work on any series."
             )
@@ -105,11 +104,9 @@ class WavestrapResult(IntervalResult):
         else:
             _histogram(ax, self.distribution.values, "replicates")
             ax.axvline(float(self.estimate), color=COLOURS[1], label="estimate")
-            for bound, name in (
-                (self.lower, f"{100 * (1 - self._attrs['alpha']):.6g}% interval"),
-                (self.upper, None),
-            ):
-                ax.axvline(float(bound), color=COLOURS[1], ls=":", label=name)
+            look: dict[str, Any] = {"color": COLOURS[1], "ls": ":"}
+            ax.axvline(float(self.lower), label=f"{self._coverage} interval", **look)
+            ax.axvline(float(self.upper), **look)
             ax.set_xlabel(plain(self._attrs["statistic"].replace("_", " ")))
         return finish(ax, self._attrs["data_name"])
 
@@ -157,12 +154,9 @@ class WavestrapCorrelationResult(Result):
             draw_across_series(ax, self._dataset, "statistic", self.reject)
         else:
             _histogram(ax, self.distribution.values, "if independent")
-            ax.axvline(
-                float(self.statistic),
-                color=COLOURS[1],
-                label=f"observed, p = {float(self.pvalue):.2g}",
-            )
-            for sign, name in ((-1, "critical values"), (1, None)):
-                ax.axvline(sign * float(self.critical_value), color="0.3", ls=":", label=name)
+            observed = f"observed, p = {float(self.pvalue):.2g}"
+            ax.axvline(float(self.statistic), color=COLOURS[1], label=observed)
+            ax.axvline(-float(self.critical_value), color="0.3", ls=":", label="critical values")
+            ax.axvline(float(self.critical_value), color="0.3", ls=":")
             ax.set_xlabel("correlation")
         return finish(ax, self._attrs["data_name"])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from skwave._base.tables import Table, format_cell, tabulate
+from skwave._base.tables import Table, format_cell
 from skwave._input.time_axis import format_label
 from skwave.homogeneity._shared import CusumResult
 from skwave.plotting import COLOURS, drawable, finish, get_axes, label, log_y, style, time_axis
@@ -57,12 +57,12 @@ class VarianceChangePointsResult(CusumResult):
     def _table(self) -> Table:
         changes = self.change_points
         if self._series_dims or changes.empty:
-            return tabulate(self._dataset, self._columns, self._series_dims)
+            return super()._table()
         rows = [
             [str(level), format_label(location), *map(format_cell, numbers)]
             for level, location, *numbers in changes.itertuples(index=False)
         ]
-        return ["level", "location", "p-value", "variance before", "variance after"], rows, ""
+        return Table(["level", "location", "p-value", "variance before", "variance after"], rows)
 
     def _facts(self) -> dict[str, Any]:
         return {**super()._facts(), "Levels": self.level.size, "Changes": int(self.n_changes.sum())}
@@ -75,34 +75,44 @@ class VarianceChangePointsResult(CusumResult):
         ]
 
     def _warnings(self) -> list[str]:
+        messages = super()._warnings()
         full = self.n_changes == self._attrs["max_changes"]
-        message = f"The search stopped at max_changes{self._among(full)}. Raise it to find more."
-        return super()._warnings() + [message] * bool(full.any())
+        if full.any():
+            messages.append(
+                f"The search stopped at max_changes{self._among(full)}. Raise it to find more."
+            )
+        return messages
 
     def _plot(self, ax: "Axes | None") -> "Axes":
-        ax = get_axes(ax)
+        ax, time = get_axes(ax), self._attrs["dim"]
+        # Text labels are drawn in the order in which the axis meets them.
+        keeps_all_times = time in self._dataset.dims and time not in self.location.dims
+        time_axis(ax, self._dataset[time] if keeps_all_times else self.start, time)
         if self._series_dims:
-            changes = self.change_points
-            ends = np.concatenate(
-                [drawable(end.values[self.analysed.values]) for end in (self.start, self.end)]
-            )
-            ax.plot(ends, np.ones(ends.size), alpha=0)  # so that the axis spans the record
-            if not changes.empty:
-                times = drawable(changes["location"])
-                ax.plot(times, changes["level"], "|", color=COLOURS[0], ms=14, alpha=0.6)
-            ax.set(
-                ylabel="level of a change",
-                yticks=self.level.values,
-                ylim=(0.5, self.level.size + 0.5),
-            )
+            self._draw_ticks(ax)
         else:
-            for k, count in enumerate(self.n_changes.values):
-                parts = (self.start.values, self.location.values[k, :count], self.end.values)
-                times = np.concatenate([drawable(part) for part in parts if np.size(part)])
-                first = self.variance_before.values[k, 0] if count else self.variance.values[k]
-                steps = [first, first, *self.variance_after.values[k, :count]]
-                ax.plot(times, steps, drawstyle="steps-pre", label=f"level {k + 1}", **style(k))
-            log_y(ax, self.variance)
-            ax.set_ylabel(label(self.variance))
-        time_axis(ax, self.start, self._attrs["dim"])
+            self._draw_steps(ax)
         return finish(ax, self._attrs["data_name"])
+
+    def _draw_ticks(self, ax: "Axes") -> None:
+        """Mark each change of each series at its time and level."""
+        analysed, changes = self.analysed.values, self.change_points
+        for end in (self.start, self.end):  # so that the axis spans the record
+            times = drawable(end.values[analysed])
+            ax.plot(times, np.ones(times.size), alpha=0)
+        if not changes.empty:
+            times = drawable(changes["location"])
+            ax.plot(times, changes["level"], "|", color=COLOURS[0], ms=14, alpha=0.6)
+        levels = self.level.values
+        ax.set(ylabel="level of a change", yticks=levels, ylim=(0.5, levels.size + 0.5))
+
+    def _draw_steps(self, ax: "Axes") -> None:
+        """Draw each level's variance between its changes."""
+        for k, count in enumerate(self.n_changes.values):
+            parts = (self.start.values, self.location.values[k, :count], self.end.values)
+            times = np.concatenate([drawable(part) for part in parts if np.size(part)])
+            first = self.variance_before.values[k, 0] if count else self.variance.values[k]
+            steps = [first, first, *self.variance_after.values[k, :count]]
+            ax.plot(times, steps, drawstyle="steps-pre", label=f"level {k + 1}", **style(k))
+        log_y(ax, self.variance)
+        ax.set_ylabel(label(self.variance))

@@ -53,9 +53,8 @@ class VarianceHomogeneityResult(CusumResult):
         facts = {**super()._facts(), "Null": self._attrs["null"].replace("auto", "finite-sample")}
         if not self._series_dims:
             return {**facts, "Overall p-value": format_cell(float(self.overall_pvalue))}
-        share = float(
-            (self.overall_pvalue <= self._attrs["alpha"]).sum() / self.analysed.sum().clip(1)
-        )
+        n_rejected = int((self.overall_pvalue <= self._attrs["alpha"]).sum())
+        share = n_rejected / max(int(self.analysed.sum()), 1)
         return {**facts, "Rejected overall": f"{share:.0%} of series"}
 
     def _notes(self) -> list[str]:
@@ -67,30 +66,32 @@ class VarianceHomogeneityResult(CusumResult):
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
-        if "curve" in self._dataset:
+        if self._has("curve"):
             self._draw_curves(ax)
         elif self._series_dims:
-            shares = (
-                100
-                * self.reject.sum(self._series_dims)
-                / self.pvalue.count(self._series_dims).clip(1)
-            )
-            ax.plot(self.scale, shares, marker="o", label="rejected", **style(0))
-            ax.axhline(
-                100 * self._attrs["alpha"], color="0.4", ls=":", label="expected without change"
-            )
-            scale_axis(ax, self.scale)
-            ax.set(ylabel="series (%)", ylim=(0, None))
+            self._draw_rejections(ax)
         else:
-            ax.plot(self.scale, self.statistic, "o", color=COLOURS[0], label="D")
-            ax.plot(self.scale, self.critical_value, "_:", color="0.4", label="critical value")
-            scale_axis(ax, self.scale)
-            ax.set(ylabel="D", yscale="log")
-        return finish(ax, self._attrs["data_name"], crowded="curve" in self._dataset)
+            self._draw_statistics(ax)
+        return finish(ax, self._attrs["data_name"], crowded=self._has("curve"))
+
+    def _draw_rejections(self, ax: "Axes") -> None:
+        n_tested = self.pvalue.count(self._series_dims).clip(1)
+        percentages = 100 * self.reject.sum(self._series_dims) / n_tested
+        ax.plot(self.scale, percentages, marker="o", label="rejected", **style(0))
+        ax.axhline(100 * self._attrs["alpha"], color="0.4", ls=":", label="expected without change")
+        scale_axis(ax, self.scale)
+        ax.set(ylabel="series (%)", ylim=(0, None))
+
+    def _draw_statistics(self, ax: "Axes") -> None:
+        ax.plot(self.scale, self.statistic, "o", color=COLOURS[0], label="D")
+        ax.plot(self.scale, self.critical_value, "_:", color="0.4", label="critical value")
+        scale_axis(ax, self.scale)
+        ax.set(ylabel="D", yscale="log")
 
     def _draw_curves(self, ax: "Axes") -> None:
         """Draw the finest levels, and any deeper one that rejects."""
         time = self._dataset[self._attrs["dim"]]
+        time_axis(ax, time, str(time.name))
         ax.axhline(0, color="0.6", lw=0.8)
         for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
             name, look = f"level {k + 1}", style(number)
@@ -99,5 +100,4 @@ class VarianceHomogeneityResult(CusumResult):
                 ax.axvline(drawable(self.location.values[k])[0], color=look["color"], ls=":", lw=1)
             width = 1.8 if self.reject[k] else 0.8
             ax.plot(drawable(time), self.curve[k], lw=width, label=plain(name), **look)
-        time_axis(ax, time, str(time.name))
         ax.set_ylabel("share of squares less share of time")

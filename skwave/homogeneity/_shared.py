@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from skwave._base.analysis import Dimension, Needs, Output
 from skwave._base.plan import Outline
 from skwave._base.result import Result
@@ -9,6 +11,14 @@ from skwave._base.unused import InWindows
 from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletFilter
 from skwave.homogeneity._columns import FEWEST
+
+# When a summary calls the coefficients heavy-tailed.
+_GAUSSIAN_KURTOSIS = 3
+_KURTOSIS_VARIANCE = 24  # over n, for Gaussian values
+_STANDARD_ERRORS = 3
+_LEAST_EXCESS = 0.3  # less hardly moves the test's size
+_FINE_LEVELS = 3  # deeper ones have too few coefficients to tell
+_LEAST_SHARE = 0.1  # of the series in a batch
 
 
 def coefficient_outputs(level: Dimension) -> dict[str, Output]:
@@ -41,6 +51,8 @@ def settle_depth(
 class CusumResult(Result):
     """A result that rests on the cumulative sum of squares."""
 
+    _times = ("location",)
+
     def _facts(self) -> dict[str, Any]:
         return {
             "Wavelet": self._attrs["wavelet"],
@@ -49,10 +61,10 @@ class CusumResult(Result):
         }
 
     def _tail_notes(self) -> list[str]:
-        # Three standard errors above the Gaussian kurtosis, and enough to matter.
-        margin = (3 * (24 / self.n_coefficients.clip(1)) ** 0.5).clip(0.3)
-        heavy = (self.kurtosis > 3 + margin).isel(level=slice(0, 3))
-        if self._attrs["heavy_tails"] or heavy.any("level").mean() < 0.1:
+        standard_error = np.sqrt(_KURTOSIS_VARIANCE / self.n_coefficients.clip(1))
+        margin = np.maximum(_STANDARD_ERRORS * standard_error, _LEAST_EXCESS)
+        heavy = (self.kurtosis > _GAUSSIAN_KURTOSIS + margin).isel(level=slice(_FINE_LEVELS))
+        if self._attrs["heavy_tails"] or heavy.any("level").mean() < _LEAST_SHARE:
             return []
         return [
             f"The coefficients look heavy-tailed{self._among(heavy)} (kurtosis up to "

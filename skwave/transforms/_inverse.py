@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from skwave._base.level_labels import stored_wavelet
@@ -78,7 +79,17 @@ def _check_complete(coefficients: xr.DataArray, names: AxisNames) -> None:
 
 def _time_labels(coefficients: xr.DataArray, names: AxisNames) -> xr.Variable:
     source = coefficients[names.series_time]
-    return xr.Variable(names.time, source.values[: names.scheme.n], source.attrs)
+    labels = source.values[: names.scheme.n]
+    index = pd.Index(labels)
+    is_in_order = index.is_monotonic_increasing or (
+        names.in_field and index.is_monotonic_decreasing
+    )
+    if labels.dtype.kind in "iufmM" and not is_in_order:
+        raise ValueError(
+            f"coefficients is out of order along {names.time}. Keep the order that "
+            f"{names.scheme.name} gave."
+        )
+    return xr.Variable(names.time, labels, source.attrs)
 
 
 def invert(kind: type[Scheme], coefficients: xr.DataArray) -> xr.DataArray:

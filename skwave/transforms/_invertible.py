@@ -104,7 +104,10 @@ class InvertibleTransformer(FeatureMaker[TransformPlan]):
         """
         check_is_fitted(self)
         if isinstance(X, xr.DataArray) and "feature" in X.dims:
-            return self._invert_labelled(X.transpose(..., "feature"))
+            in_order = X.isel(feature=self._order_of(X["feature"].values))
+            return self._invert_labelled(in_order.transpose(..., "feature"))
+        if isinstance(X, pd.DataFrame):
+            X = X.iloc[:, self._order_of(X.columns)]
         rows, training = self._invert(X), self._training
         if math.prod(training.shape) == len(rows):
             rows = rows.reshape(*training.shape, -1)
@@ -113,6 +116,14 @@ class InvertibleTransformer(FeatureMaker[TransformPlan]):
         if training.layout.kind == "pandas" and isinstance(X, pd.DataFrame) and place == 0:
             return pd.DataFrame(series, training.axis.to_index(), X.index).squeeze("columns")
         return series
+
+    def _order_of(self, names: Any) -> Array | slice:
+        """Return what puts columns with the features' names in order. Others stay as they are."""
+        given = pd.Index(names)
+        if given.dtype.kind != "O" or not given.is_unique:
+            return slice(None)
+        order = given.get_indexer(self._names_at_fit())
+        return order if order.size == given.size and order.min() >= 0 else slice(None)
 
     def _invert(self, X: Any) -> Array:
         """Return the series, one to a row."""

@@ -7,8 +7,28 @@ import xarray as xr
 
 from skwave._input.containers import Dim
 from skwave._input.reader import read
+from skwave._input.time_axis import TimeAxis
 from skwave._support.checks import check_count
+from skwave._types import Array
 from skwave._wavelets.depth import per_axis
+
+_LAYOUT = "all_centres"  # an attr that outlives any selection of the tiles
+
+
+def _tile_coords(axis: TimeAxis, side: int, places: Array) -> dict[str, xr.Variable]:
+    """Return each tile's centre along an axis, and the distances within a tile."""
+    starts = side * np.arange(places.max() + 1)
+    centres, attrs = axis.labels[starts + (side - 1) // 2], dict(axis.attrs)
+    if centres.dtype.kind in "iuf":
+        centres = (centres + axis.labels[starts + side // 2].astype(float)) / 2
+        attrs[_LAYOUT] = centres
+    elif centres.dtype.kind in "mM":  # netCDF has no attrs of those types
+        attrs[_LAYOUT] = (centres - np.zeros(1, centres.dtype)) // np.timedelta64(1, "us")
+    units = {"units": axis.unit} if axis.unit else {}
+    return {
+        f"tile_{axis.name}": xr.Variable("tile", centres[places], attrs),
+        axis.name: xr.Variable(axis.name, axis.step * np.arange(side), units),
+    }
 
 
 def cut_tiles(image: Any, size: int | tuple[int, int], *, dim: Dim = (-2, -1)) -> xr.DataArray:
@@ -46,25 +66,51 @@ def cut_tiles(image: Any, size: int | tuple[int, int], *, dim: Dim = (-2, -1)) -
     if not batch.is_field:
         raise ValueError(f"dim must name the two dimensions of an image; got {dim!r}.")
     height, width = (check_count("size", side) for side in per_axis(size, 2))
-    rows, columns = batch.axes[0].size // height, batch.axes[1].size // width
-    if not rows * columns:
+    n_rows, n_columns = batch.axes[0].size // height, batch.axes[1].size // width
+    if n_rows == 0 or n_columns == 0:
         shape = batch.values.shape[-2:]
         raise ValueError(f"size={size!r} is larger than the image, {shape}. Use smaller tiles.")
-    values = batch.values[..., : rows * height, : columns * width]
-    values = values.reshape(*batch.shape, rows, height, columns, width).swapaxes(-3, -2)
-    coords = dict(batch.coords)
-    places = np.indices((rows, columns)).reshape(2, -1)
-    for axis, side, place in zip(batch.axes, (height, width), places, strict=True):
-        labels, middle = axis.labels, place * side + (side - 1) // 2
-        centres = labels[middle]
-        if labels.dtype.kind in "iuf":
-            centres = (centres + labels[place * side + side // 2].astype(float)) / 2
-        coords[f"tile_{axis.name}"] = xr.Variable("tile", centres, dict(axis.attrs))
-        units = {"units": axis.unit} if axis.unit else {}
-        coords[axis.name] = xr.Variable(axis.name, axis.step * np.arange(side), units)
-    dims = (*batch.dims, "tile", *(axis.name for axis in batch.axes))
+    batch = batch.avoiding({"tile", *(f"tile_{axis.name}" for axis in batch.axes)}, time_too=True)
+    values = batch.values[..., : n_rows * height, : n_columns * width]
+    values = values.reshape(*batch.shape, n_rows, height, n_columns, width).swapaxes(-3, -2)
     values = values.reshape(*batch.shape, -1, height, width).copy()
+    rows, columns = np.indices((n_rows, n_columns)).reshape(2, -1)
+    down, across = batch.axes
+    coords = {
+        **batch.coords,
+        **_tile_coords(down, height, rows),
+        **_tile_coords(across, width, columns),
+    }
+    dims = (*batch.dims, "tile", down.name, across.name)
     return xr.DataArray(values, coords, dims, batch.name or None, batch.units_attr(1))
+
+
+def _all_centres(centres: xr.DataArray) -> Array:
+    """Return the centres of the image's rows or columns of tiles, those left out included."""
+    present = centres.values
+    if _LAYOUT in centres.attrs:
+        every = np.atleast_1d(centres.attrs[_LAYOUT])
+        if present.dtype.kind in "mM":
+            every = (every * np.timedelta64(1, "us") + np.zeros(1, present.dtype)).astype(
+                present.dtype
+            )
+        if np.isin(present, every).all():
+            return every
+    # The order of the tiles is all that is left to tell which way the image runs.
+    return np.unique(present)[:: -1 if present[0] > present[-1] else 1]
+
+
+def _one_for_each_tile(tiles: xr.DataArray, values: Any, names: list[str]) -> xr.DataArray:
+    """Label the values by their tiles' centres. Values that have their own keep those."""
+    has_centres = isinstance(values, xr.DataArray) and all(name in values.coords for name in names)
+    if has_centres and set(values.dims) == set(tiles.dims[:-2]):
+        return values.transpose(*tiles.dims[:-2]).drop_attrs(deep=False).rename(None)
+    if np.shape(values) != tiles.shape[:-2]:
+        raise ValueError(
+            f"values must have one value for each tile, {tiles.shape[:-2]}; got {np.shape(values)}."
+        )
+    first_pixel = tiles.isel(dict.fromkeys(tiles.dims[-2:], 0), drop=True)
+    return xr.DataArray(np.asanyarray(values), first_pixel.coords, first_pixel.dims)
 
 
 def tile_map(tiles: xr.DataArray, values: Any) -> xr.DataArray:
@@ -73,7 +119,7 @@ def tile_map(tiles: xr.DataArray, values: Any) -> xr.DataArray:
     Parameters
     ----------
     tiles : xarray.DataArray
-        From :func:`cut_tiles`, or a selection of its tiles.
+        From :func:`cut_tiles`, or a selection of its tiles in any order.
     values : array-like
         One value for each tile, such as a predicted class.
 
@@ -94,15 +140,8 @@ def tile_map(tiles: xr.DataArray, values: Any) -> xr.DataArray:
     names = [f"tile_{dim}" for dim in getattr(tiles, "dims", ())[-2:]]
     if not names or not all(name in tiles.coords for name in names):
         raise TypeError("tiles must be the DataArray from cut_tiles, with its coordinates.")
-    if np.shape(values) != tiles.shape[:-2]:
-        raise ValueError(
-            f"values must have one value for each tile, {tiles.shape[:-2]}; got {np.shape(values)}."
-        )
-    first_pixel = tiles.isel(dict.fromkeys(tiles.dims[-2:], 0), drop=True)
-    flat = xr.DataArray(np.asarray(values), first_pixel.coords, first_pixel.dims)
-    grid = flat.set_index(tile=names).unstack("tile")
-    for name in names:  # unstacking sorts; the image may run the other way
-        falls = tiles[name].values[0] > tiles[name].values[-1]
-        grid = grid.sortby(name, ascending=not falls)
-        grid[name].attrs = tiles[name].attrs
+    grid = _one_for_each_tile(tiles, values, names).set_index(tile=names).unstack("tile")
+    grid = grid.reindex({name: _all_centres(tiles[name]) for name in names})
+    for name in names:
+        grid[name].attrs = {key: v for key, v in tiles[name].attrs.items() if key != _LAYOUT}
     return grid.rename(dict(zip(names, tiles.dims[-2:], strict=True)))

@@ -1,5 +1,6 @@
 """The result of the wavelet covariance."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -23,9 +24,10 @@ if TYPE_CHECKING:
 BOUNDS = [f"{name}_{side}" for name in ("covariance", "correlation") for side in ("lower", "upper")]
 
 
-def levels_of(x: Array, wavelet: WaveletFilter, n_levels: int) -> Any:
+def levels_of(x: Array, wavelet: WaveletFilter, n_levels: int) -> Iterator[Array]:
     """Yield each level's coefficients, with zeros for a series that is missing altogether."""
-    return modwt_levels(np.where(np.isnan(x).all(axis=1, keepdims=True), 0, x), wavelet, n_levels)
+    absent = np.isnan(x).all(axis=1, keepdims=True)
+    return modwt_levels(np.where(absent, 0, x), wavelet, n_levels)
 
 
 class WaveletCovarianceResult(Result):
@@ -110,14 +112,14 @@ class WaveletCovarianceResult(Result):
         return pairs.assign(analysed=("pair", np.ones(first.size, bool))).assign_coords(pair=labels)
 
     def _table(self) -> Table:
-        header, rows, note = tabulate(self._pairs(), {"scale": "scale", **self._columns}, ("pair",))
-        return header, rows, note.replace("series", "pairs")
+        table = tabulate(self._pairs(), {"scale": "scale", **self._columns}, ("pair",))
+        return table._replace(note=table.note.replace("series", "pairs"))
 
     def _facts(self) -> dict[str, Any]:
         return {
             "Wavelet": self._attrs["wavelet"],
             "Estimator": "robust" if self._attrs["robust"] else "classical",
-            "Interval": f"{100 * (1 - self._attrs['alpha']):.6g}%",
+            "Interval": self._coverage,
         }
 
     def _warnings(self) -> list[str]:
@@ -135,7 +137,8 @@ class WaveletCovarianceResult(Result):
             draw_spread(ax, self.scale, pairs["correlation"], ["pair"], "pairs")
         else:
             for k, name in enumerate(pairs["pair"].values):
-                values = [pairs[f"correlation{end}"][:, k] for end in ("", "_lower", "_upper")]
+                pair = pairs.isel(pair=k)
+                values = [pair["correlation"], pair["correlation_lower"], pair["correlation_upper"]]
                 draw_intervals(ax, self.scale, values, plain(name))
         ax.axhline(0, color="0.6", lw=0.8)
         scale_axis(ax, self.scale)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.result import IntervalResult
-from skwave._base.tables import Table, median_over, tabulate
+from skwave._base.tables import median_over
 from skwave._stats.intervals import log_bounds
 from skwave.plotting import (
     draw_by_scale,
@@ -58,6 +58,7 @@ class WaveletVarianceResult(IntervalResult):
 
     _title = "Wavelet variance"
     _columns: ClassVar = {
+        "scale": "scale",
         "variance": "variance",
         "lower": "lower",
         "upper": "upper",
@@ -69,8 +70,14 @@ class WaveletVarianceResult(IntervalResult):
     def _level_dims(self) -> list[str]:
         return [str(dim) for dim in self.variance.dims if dim not in self._series_dims]
 
-    def _table(self) -> Table:
-        return tabulate(self._dataset, {"scale": "scale", **self._columns}, self._series_dims)
+    @property
+    def _scale_names(self) -> list[str]:
+        """The coordinates that give the scales: one for a series, and two for a field."""
+        if np.size(self._attrs["length"]) == 1:
+            return ["scale"]
+        if len(self._level_dims) == 1:  # the diagonal has the scales of both axes
+            return [f"scale_{axis}" for axis in self._attrs["dim"].split(", ")]
+        return [dim.replace("level", "scale", 1) for dim in self._level_dims]
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
         return partial(bounds, interval=self._attrs["interval"]), ["variance", "dof", "error_dof"]
@@ -83,12 +90,16 @@ class WaveletVarianceResult(IntervalResult):
         facts = {
             "Wavelet": self._attrs["wavelet"],
             "Estimator": self._estimator(),
-            "Interval": f"{100 * (1 - self._attrs['alpha']):.6g}%, {self._attrs['interval']}",
+            "Interval": f"{self._coverage}, {self._attrs['interval']}",
         }
-        return facts | ({"Units": self.variance.units} if "units" in self.variance.attrs else {})
+        if "units" in self.variance.attrs:
+            facts["Units"] = self.variance.units
+        return facts
 
     def _all_warnings(self) -> list[str]:
-        return [] if self._attrs.get("streamed") else super()._all_warnings()  # it may yet grow
+        if self._attrs.get("streamed"):  # what is too short may yet grow
+            return []
+        return super()._all_warnings()
 
     def _warnings(self) -> list[str]:
         lost = self._missing("variance")
@@ -113,18 +124,18 @@ class WaveletVarianceResult(IntervalResult):
         matplotlib.axes.Axes
         """
         dataset, dims, ax = self.compute().dataset, self._level_dims, get_axes(ax)
-        if len(dims) == 2 and not diagonal:
-            return self._heat_map(ax, dataset)
         if len(dims) == 2:
-            same = xr.DataArray(np.arange(min(dataset.sizes[dim] for dim in dims)), dims="level")
-            dataset = dataset.isel(dict.fromkeys(dims, same))
-        scale = next(dataset[name] for name in dataset.coords if str(name).startswith("scale"))
+            if not diagonal:
+                return self._heat_map(ax, dataset)
+            n_equal = min(dataset.sizes[dim] for dim in dims)
+            equal = xr.DataArray(np.arange(n_equal), dims=dims[0])
+            dataset = dataset.isel({dims[0]: slice(n_equal)}).isel({dims[1]: equal})
+        scale = dataset[self._scale_names[0]]
         if label is None or self._series_dims:
             draw_by_scale(ax, dataset, "variance", self._series_dims, scale)
         else:
-            draw_intervals(
-                ax, scale, [dataset[v] for v in ("variance", "lower", "upper")], plain(label)
-            )
+            values = [dataset[name] for name in ("variance", "lower", "upper")]
+            draw_intervals(ax, scale, values, plain(label))
         self._label_variance(ax, dataset["variance"], scale)
         return finish(ax, self._attrs["data_name"])
 
@@ -142,10 +153,10 @@ class WaveletVarianceResult(IntervalResult):
         norm = "log" if (variance > 0).any() else None
         image = ax.imshow(variance.values, origin="lower", norm=norm)
         ax.figure.colorbar(image, ax=ax, label=name)
-        for axis, dim in zip((ax.yaxis, ax.xaxis), self._level_dims, strict=True):
-            scale = dataset[dim.replace("level", "scale", 1)]
+        for axis, scale_name in zip((ax.yaxis, ax.xaxis), self._scale_names, strict=True):
+            scale = dataset[scale_name]
             axis.set_ticks(range(scale.size), [f"{value:.3g}" for value in scale.values])
-            axis.set_label_text(label(scale, f"scale along {dim.removeprefix('level_')}"))
+            axis.set_label_text(label(scale, f"scale along {scale_name.removeprefix('scale_')}"))
         return finish(ax, self._attrs["data_name"])
 
 
@@ -175,6 +186,7 @@ class MWaveletVarianceResult(WaveletVarianceResult):
 
     _title = "Robust wavelet variance"
     _columns: ClassVar = {
+        "scale": "scale",
         "variance": "variance",
         "lower": "lower",
         "upper": "upper",
@@ -191,14 +203,15 @@ class MWaveletVarianceResult(WaveletVarianceResult):
         return str(self._attrs["psi"])
 
     def _notes(self) -> list[str]:
-        hybrid = "contaminated" in self._dataset
-        return ["Contaminated levels use the median-type estimate, the others the mean."] * hybrid
+        if not self._has("contaminated"):
+            return []
+        return ["Contaminated levels use the median-type estimate, the others the mean."]
 
     def _warnings(self) -> list[str]:
         messages = super()._warnings()
         if self.collapsed.any():
             messages.append(COLLAPSED.format(self._among(self.collapsed)))
-        if "efficiency" in self._dataset:
+        if self._has("efficiency"):
             short = self.efficiency < self._attrs["efficiency"]
             if short.any():
                 messages.append(

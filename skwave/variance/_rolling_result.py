@@ -6,6 +6,7 @@ import numpy as np
 
 from skwave._base.result import Result
 from skwave._base.tables import Table, median_over, tabulate
+from skwave._input.batch import free_name
 from skwave.plotting import drawable, finish, get_axes, label, log_y, style, time_axis
 
 if TYPE_CHECKING:
@@ -37,22 +38,25 @@ class RollingWaveletVarianceResult(Result):
 
     def _table(self) -> Table:
         variance, time = self.variance, self._attrs["dim"]
-        overview = self._dataset.drop_dims(time).assign(
-            lowest=variance.reduce(np.fmin.reduce, time),
-            highest=variance.reduce(np.fmax.reduce, time),
-            latest=variance.isel({time: -1}, drop=True),
-        )
-        columns = {name: name for name in ("scale", "lowest", "highest", "latest")}
-        return tabulate(overview, columns, self._series_dims)
+        columns = {
+            "lowest": variance.reduce(np.fmin.reduce, time),
+            "highest": variance.reduce(np.fmax.reduce, time),
+            "latest": variance.isel({time: -1}, drop=True),
+        }
+        overview, headings = self._dataset.drop_dims(time), {"scale": "scale"}
+        for heading, column in columns.items():
+            name = free_name(heading, {*overview.variables, *overview.dims})
+            overview[name], headings[name] = column, heading
+        return tabulate(overview, headings, self._series_dims)
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax, time = get_axes(ax), self._dataset[self._attrs["dim"]]
         variance, name = self.variance, label(self.variance)
         if self._series_dims:
             variance, name = median_over(variance, self._series_dims), f"median {name}"
+        time_axis(ax, time, str(time.name))
         for k, level in enumerate(self.level.values):
             ax.plot(drawable(time), variance[k], label=f"level {level}", **style(k))
         log_y(ax, variance)
-        time_axis(ax, time, str(time.name))
         ax.set_ylabel(name)
         return finish(ax, self._attrs["data_name"])

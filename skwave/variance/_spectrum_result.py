@@ -41,16 +41,20 @@ class WaveletPacketSpectrumResult(IntervalResult):
         return {
             "Wavelet": self._attrs["wavelet"],
             "Estimator": "robust" if self._attrs["robust"] else "classical",
-            "Interval": f"{100 * (1 - self._attrs['alpha']):.6g}%",
+            "Interval": self._coverage,
         }
 
     def _notes(self) -> list[str]:
         return ["The SDF is two-sided: twice its integral over these bands is the variance."]
 
     def _warnings(self) -> list[str]:
-        lost = self._missing("sdf")
-        flags = {LOST_LEVELS: lost, COLLAPSED: self._values("collapsed")}
-        return [message.format(self._among(flag)) for message, flag in flags.items() if flag.any()]
+        messages = []
+        lost, collapsed = self._missing("sdf"), self._values("collapsed")
+        if lost.any():
+            messages.append(LOST_LEVELS.format(self._among(lost)))
+        if collapsed.any():
+            messages.append(COLLAPSED.format(self._among(collapsed)))
+        return messages
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax, edges = get_axes(ax), np.append(0, self.frequency_high)

@@ -1,7 +1,11 @@
 """The wavelet variance of series that arrive in chunks."""
 
+import copy
+from typing import NamedTuple, Self
+
 import numpy as np
 
+from skwave._base.unused import is_a_part
 from skwave._stats.long_run import cosines, most_dof, n_cosines
 from skwave._stats.mean_type import dof_from_error
 from skwave._types import Array
@@ -10,90 +14,169 @@ from skwave.variance._classical import bounds
 from skwave.variance._coefficients import Levels
 from skwave.variance._gappy import too_few_whole
 
-_N_BINS = 128
+_N_BINS = 128  # so 64 or more are filled: twice the most cosines that an interval uses
+
+
+class StreamEstimates(NamedTuple):
+    """The outputs of `fit`, for all the values so far."""
+
+    variance: Array
+    lower: Array
+    upper: Array
+    n_coefficients: Array
+    dof: Array
+    error_dof: Array
+    n_observations: Array
+    n_missing: Array
+    analysed: Array
+
+
+def _groups(keys: Array) -> list[Array]:
+    """Return the numbers of the rows that have the same keys. Most often all rows do."""
+    if (keys == keys[0]).all():
+        return [np.arange(len(keys))]
+    group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+
+
+def _adaptive_dof(sums: Array, counts: Array, variance: Array, span: int) -> tuple[Array, float]:
+    """Return the dof of series with the same bin `counts`, and the dof of that estimate.
+
+    This is `cosine_variance`, with the bins in place of single squares.
+    """
+    total = int(counts.sum())
+    n_tapers = min(int(n_cosines(total, total / span)), int(np.count_nonzero(counts)) // 2)
+    tapers = cosines(np.append(0, np.cumsum(counts)), n_tapers + 1)[:, 1:]
+    terms = sums / np.where(variance > 0, variance, np.inf)[:, None] - counts
+    variance_of_sum = total * ((terms @ tapers) ** 2).sum(axis=1) / max(n_tapers, 1)
+    dof = dof_from_error(variance_of_sum / total**2, most_dof([total], [span]))
+    return dof, n_tapers or np.inf
 
 
 class VarianceStream:
-    """Sums of squared coefficients, kept in a fixed number of time bins that widen as needed."""
+    """Sums of squared coefficients, in a fixed number of time bins that widen as needed.
+
+    Each series has its own bins, from its first observed value to its last, so that its interval
+    does not depend on the others.
+    """
 
     def __init__(self, levels: Levels, n_series: int) -> None:
-        self.levels, self.n = levels, 0
-        self._tail = np.empty((n_series, 0))
+        self.levels = levels
+        self.n = 0
+        self._tail = np.empty((n_series, 0))  # the values that the next windows reach back to
         self._sums = np.zeros((n_series, levels.depths[0], _N_BINS))
         self._counts = np.zeros(self._sums.shape, np.int64)
-        self._width = 1
+        self._widths = np.ones(n_series, np.int64)
         self._observed = np.zeros(n_series, np.int64)
-        self._first, self._last = np.full(n_series, -1), np.full(n_series, -2)
+        self._first = np.zeros(n_series, np.int64)
+        self._lengths = np.zeros(n_series, np.int64)  # from the first observed value to the last
+        self._last_used = np.zeros(n_series, np.int64)  # values observed up to the last window
+        self._longest_unused = np.zeros(n_series, np.int64)  # the most between two windows
 
-    def add(self, chunk: Array) -> None:
-        """Take in the next values of each series."""
-        self._count(~np.isnan(chunk))
-        begun, self.n = self.n, self.n + chunk.shape[1]
-        while self.n > self._width * _N_BINS:
-            self._width *= 2
+    def extended(self, chunk: Array) -> Self:
+        """Return the stream after the next values of each series. This one stays as it is."""
+        stream = copy.copy(self)
+        stream._sums, stream._counts = self._sums.copy(), self._counts.copy()
+        stream._count_values(~np.isnan(chunk))
+        stream._widen_bins()
+        stream._add_squares(chunk)
+        return stream
+
+    def _count_values(self, seen: Array) -> None:
+        has_values = seen.any(axis=1)
+        begins = has_values & (self._observed == 0)
+        self._first = np.where(begins, self.n + seen.argmax(axis=1), self._first)
+        stop = self.n + seen.shape[1] - seen[:, ::-1].argmax(axis=1)
+        self._lengths = np.where(has_values, stop - self._first, self._lengths)
+        self._observed = self._observed + seen.sum(axis=1)
+
+    def _widen_bins(self) -> None:
+        while (is_full := self._lengths > self._widths * _N_BINS).any():
+            self._widths = np.where(is_full, 2 * self._widths, self._widths)
             for totals in (self._sums, self._counts):
-                totals[..., : _N_BINS // 2] = totals[..., ::2] + totals[..., 1::2]
-                totals[..., _N_BINS // 2 :] = 0
-        x, wavelet = np.hstack([self._tail, chunk]), self.levels.wavelet
-        self._tail = x[:, -wavelet.n_boundary(self.levels.depths[0]) :].copy()
-        for k, w in enumerate(modwt_levels(x, wavelet, self.levels.depths[0])):
-            times = np.arange(max(self.n - w.shape[1], begun), self.n)
-            if times.size:
-                squares = w[:, -times.size :] ** 2
-                used = ~np.isnan(squares)
-                if self.levels.decimated:  # counted from each series' first observed value
-                    used &= (times + 1 - self._first[:, None]) % 2 ** (k + 1) == 0
-                bins, starts = np.unique(times // self._width, return_index=True)
-                self._sums[:, k, bins] += np.add.reduceat(
-                    np.where(used, squares, 0), starts, axis=1
-                )
-                self._counts[:, k, bins] += np.add.reduceat(used, starts, axis=1, dtype=np.int64)
+                merged = totals[is_full, :, ::2] + totals[is_full, :, 1::2]
+                totals[is_full] = np.concatenate([merged, np.zeros_like(merged)], axis=-1)
 
-    def _count(self, seen: Array) -> None:
-        some = seen.any(axis=1)
-        self._observed += seen.sum(axis=1)
-        self._first = np.where(some & (self._first < 0), self.n + seen.argmax(axis=1), self._first)
-        latest = self.n + seen.shape[1] - 1 - seen[:, ::-1].argmax(axis=1)
-        self._last = np.where(some, latest, self._last)
+    def _add_squares(self, chunk: Array) -> None:
+        wavelet, depth = self.levels.wavelet, self.levels.depths[0]
+        x = np.hstack([self._tail, chunk])
+        self._tail = x[:, -wavelet.n_boundary(depth) :].copy()
+        self.n += chunk.shape[1]
+        groups = _groups(np.column_stack([self._first, self._widths]))
+        for level, w in enumerate(modwt_levels(x, wavelet, depth), 1):
+            n_new = min(w.shape[1], chunk.shape[1])
+            if level == 1:
+                self._count_unused(chunk, w[:, w.shape[1] - n_new :])
+            if n_new:
+                for rows in groups:
+                    self._add_to_bins(rows, level, w[rows, -n_new:] ** 2)
 
-    def _windows(self) -> Array:
-        return np.array([self.levels.counts((n,)) for n in self._last - self._first + 1])
+    def _count_unused(self, chunk: Array, w: Array) -> None:
+        """Follow the values that pass without a whole window, given level 1's new coefficients."""
+        if w.size and not np.isnan(w.sum()):
+            self._last_used = self._observed
+            return
+        seen = ~np.isnan(chunk)
+        so_far = np.cumsum(seen, axis=1) + (self._observed - seen.sum(axis=1))[:, None]
+        so_far = so_far[:, chunk.shape[1] - w.shape[1] :]
+        last_used = np.maximum.accumulate(
+            np.where(np.isnan(w), self._last_used[:, None], so_far), axis=1
+        )
+        longest = (so_far - last_used).max(axis=1, initial=0)
+        self._longest_unused = np.maximum(self._longest_unused, longest)
+        self._last_used = np.maximum(self._last_used, last_used.max(axis=1, initial=0))
+
+    def unused_share(self) -> float:
+        """Return the largest share of a series' values that lie in one unused part, or else 0."""
+        shares = self._longest_unused / np.maximum(self._observed, 1)
+        return float(
+            np.max(shares, where=is_a_part(self._longest_unused, self._observed), initial=0)
+        )
+
+    def _add_to_bins(self, rows: Array, level: int, squares: Array) -> None:
+        """Add the latest squares of series that have the same bins."""
+        times = np.arange(self.n - squares.shape[1], self.n) - self._first[rows[0]]
+        used = ~np.isnan(squares)
+        if self.levels.decimated:
+            used &= (times + 1) % 2**level == 0
+        # Times outside the bins lie in a missing end, and add nothing.
+        bin_of_time = np.clip(times // self._widths[rows[0]], 0, _N_BINS - 1)
+        starts = np.flatnonzero(np.diff(bin_of_time, prepend=-1))
+        place = (rows[:, None], level - 1, bin_of_time[starts])
+        self._sums[place] += np.add.reduceat(np.where(used, squares, 0), starts, axis=1)
+        self._counts[place] += np.add.reduceat(used, starts, axis=1, dtype=np.int64)
 
     def is_riddled(self) -> bool:
         """Tell whether `fit` would estimate some level from pairs of values instead."""
-        share = self._observed / np.maximum(self._last - self._first + 1, 1)
-        few = too_few_whole(self._counts.sum(axis=2), self._windows(), share[:, None])
-        return not self.levels.decimated and bool(few.any())
+        if self.levels.decimated:
+            return False
+        reaches = [self.levels.wavelet.n_boundary(level) for (level,) in self.levels]
+        n_windows = np.maximum(self._lengths[:, None] - reaches, 0)
+        share = self._observed / np.maximum(self._lengths, 1)
+        return bool(too_few_whole(self._counts.sum(axis=2), n_windows, share[:, None]).any())
 
-    def estimate(self, interval: str, alpha: float) -> dict[str, Array]:
-        """Return the outputs of `fit` for all the values so far."""
+    def estimate(self, interval: str, alpha: float) -> StreamEstimates:
+        """Return the variances and their intervals."""
         count = self._counts.sum(axis=2)
         variance = self._sums.sum(axis=2) / np.where(count, count, np.nan)
-        dof, error_dof = np.full(count.shape, np.nan), np.full(count.shape, np.inf)
-        for k, level in enumerate(self.levels):
-            span, most = self.levels.spans(level)[0], int(count[:, k].max())
-            dof[:, k] = np.maximum(count[:, k] / span, 1)
-            if interval == "auto" and most:
-                filled = self._counts[:, k].max(axis=0)
-                edges = np.append(0, np.cumsum(filled))
-                n = min(int(n_cosines(most, most / span)), int(np.count_nonzero(filled)) // 2)
-                scale = np.where(variance[:, k] > 0, variance[:, k], np.inf)[:, None]
-                terms = self._sums[:, k] / scale - self._counts[:, k]
-                spread = edges[-1] * ((terms @ cosines(edges, n + 1)[:, 1:]) ** 2).sum(axis=1)
-                error = spread / max(n, 1) / np.maximum(count[:, k], 1) ** 2
-                dof[:, k], error_dof[:, k] = (
-                    dof_from_error(error, most_dof([most], [span])),
-                    n or np.inf,
-                )
+        spans = [self.levels.spans(level)[0] for level in self.levels]
+        dof, error_dof = np.maximum(count / spans, 1), np.full(count.shape, np.inf)
+        if interval == "auto":
+            for rows in _groups(self._counts.reshape(len(count), -1)):
+                for k in np.flatnonzero(count[rows[0]]):
+                    dof[rows, k], error_dof[rows, k] = _adaptive_dof(
+                        self._sums[rows, k], self._counts[rows[0], k], variance[rows, k], spans[k]
+                    )
         lower, upper = bounds(variance, dof, error_dof, alpha, interval)
-        return {
-            "variance": variance,
-            "lower": lower,
-            "upper": upper,
-            "n_coefficients": count,
-            "dof": dof,
-            "error_dof": error_dof,
-            "n_observations": self._observed.copy(),
-            "n_missing": self._last - self._first + 1 - self._observed,
-            "analysed": self._observed > 0,
-        }
+        return StreamEstimates(
+            variance,
+            lower,
+            upper,
+            count,
+            dof,
+            error_dof,
+            n_observations=self._observed.copy(),
+            n_missing=self._lengths - self._observed,
+            analysed=self._observed > 0,
+        )

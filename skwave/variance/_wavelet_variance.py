@@ -2,20 +2,23 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from skwave._base.estimator import Analyser
 from skwave._base.feature_maker import FeatureMaker
 from skwave._base.level_labels import suffixes
 from skwave._base.plan import Outline
+from skwave._base.result import Result
 from skwave._base.training import Training
 from skwave._input.batch import Batch
+from skwave._input.chunks import ChunkReader
 from skwave._input.containers import Dim
-from skwave._input.reader import read
 from skwave._support.checks import check_alpha, check_count, check_flag, check_option
 from skwave._support.docs import shared_docs
 from skwave._support.limits import capped_power_of_two, check_fits_in_memory
-from skwave._support.warning import warn
+from skwave._support.warning import AssumptionWarning, warn
 from skwave._wavelets.depth import BOUNDARIES, dwt_length
 from skwave.filters import WaveletFilter, WaveletLike
 from skwave.variance._classical import INTERVALS
@@ -43,11 +46,42 @@ def _length_for_pairs(wavelet: WaveletFilter, n: int, level: int) -> int:
     return 2 * wavelet.width(level)
 
 
-def _identify(batch: Batch) -> tuple[Any, ...]:
-    """Return what tells one set of series from another: their shape and their labels."""
-    return batch.shape, *(
-        batch.coords[dim].values.tolist() for dim in batch.dims if dim in batch.coords
-    )
+class _Streaming(NamedTuple):
+    """What `partial_fit` keeps between chunks."""
+
+    reader: ChunkReader
+    sums: VarianceStream
+
+
+def _check_state_fits(wavelet: WaveletFilter, depth: int, n_series: int) -> None:
+    """A stream keeps as many values of each series as its widest filter spans."""
+    state = (wavelet.length - 1) * capped_power_of_two(depth) * n_series
+    check_fits_in_memory(state, f"The state for n_levels={depth}", "Lower n_levels.")
+
+
+def _warn_of_gaps(sums: VarianceStream) -> None:
+    if sums.is_riddled():
+        warn(
+            "Most windows at some levels hold a gap, and partial_fit uses the whole ones only. "
+            "fit makes better use of such a series."
+        )
+    elif share := sums.unused_share():
+        warn(
+            f"Gaps leave a stretch with {share:.0%} of the observed values unused by partial_fit, "
+            "which needs unbroken windows. If the step has changed, resample the chunks to the "
+            "longest step.",
+            AssumptionWarning,
+        )
+
+
+def _check_same_levels(earlier: Levels, levels: Levels) -> None:
+    same_filter = np.array_equal(earlier.wavelet.scaling, levels.wavelet.scaling)
+    if not same_filter or (earlier.depths, earlier.decimated) != (levels.depths, levels.decimated):
+        raise ValueError(
+            "wavelet, n_levels and transform_type cannot change between calls of partial_fit; "
+            f"earlier chunks had {earlier.wavelet.name!r} and {earlier.depths[0]} levels. "
+            "Set them back, or start afresh with sklearn.base.clone."
+        )
 
 
 @shared_docs
@@ -104,8 +138,7 @@ class WaveletVariance(FeatureMaker[ClassicalPlan], Analyser[ClassicalPlan]):
 
     _result_class = WaveletVarianceResult
     _takes_fields = True
-    _stream: VarianceStream | None = None
-    _series: tuple[Any, ...]
+    _streaming: _Streaming | None = None
 
     def __init__(
         self,
@@ -179,13 +212,12 @@ class WaveletVariance(FeatureMaker[ClassicalPlan], Analyser[ClassicalPlan]):
             )
         check_option("With partial_fit, interval", self.interval, ("auto", "eta3"))
         depth = check_count("n_levels", self.n_levels)
-        state = wavelet.length * capped_power_of_two(depth)
-        check_fits_in_memory(state, f"The state for n_levels={depth}", "Lower n_levels.")
+        _check_state_fits(wavelet, depth, n_series=1)
         return depth
 
     def _adopt(self, training: Training, plan: ClassicalPlan) -> None:
         super()._adopt(training, plan)
-        self._stream = None
+        self._streaming = None
 
     def partial_fit(self, X: Any, y: Any = None) -> Self:
         """Take in the next chunk of each series, in constant memory, and update `result_`.
@@ -198,7 +230,8 @@ class WaveletVariance(FeatureMaker[ClassicalPlan], Analyser[ClassicalPlan]):
         Parameters
         ----------
         X : array-like, Series, DataFrame or DataArray
-            A chunk of any length. Time labels must continue those of the last chunk.
+            A chunk of any length. Time labels must continue those of the last chunk, and
+            series are matched by name.
         y : ignored
             As in `fit`.
 
@@ -206,37 +239,34 @@ class WaveletVariance(FeatureMaker[ClassicalPlan], Analyser[ClassicalPlan]):
         -------
         self
         """
-        stream = self._stream
-        if stream is None:
-            batch = read(X, self.dim, self.sampling_interval, supervised=y is not None, chunk=True)
+        earlier = self._streaming
+        reader = ChunkReader() if earlier is None else earlier.reader
+        reader, (chunk, starts_over) = reader.read(
+            X, self.dim, self.sampling_interval, y is not None
+        )
+        self._apply_nan_policy(chunk)
+        plan = self._plan(Outline(chunk.axes, open_ended=True))
+        if earlier is not None:
+            _check_same_levels(earlier.sums.levels, plan.levels)
+        elif hasattr(self, "result_"):
+            warn("partial_fit starts afresh after fit. Pass every chunk to partial_fit.")
+        if earlier is None or starts_over:
+            _check_state_fits(plan.levels.wavelet, plan.levels.depths[0], chunk.n_series)
+            sums = VarianceStream(plan.levels, chunk.n_series).extended(chunk.rows())
         else:
-            dim = self._training.layout.dim_for(X, self.dim)
-            batch = read(X, dim, self.sampling_interval, chunk=True, after=self._training.axis)
-            if _identify(batch) != self._series:
-                raise ValueError(
-                    f"This chunk has the series {_identify(batch)!r:.99}, but the first had "
-                    f"{self._series!r:.99}. Pass the same series in the same order, and name time "
-                    "with dim."
-                )
-        batch = batch.loaded()
-        self._apply_nan_policy(batch)
-        plan = self._plan(Outline(batch.axes, open_ended=True))
-        if stream is None:
-            if hasattr(self, "result_"):
-                warn("partial_fit starts afresh after fit. Pass every chunk to partial_fit.")
-            stream = VarianceStream(plan.levels, batch.n_series)
-        stream.add(batch.rows())
-        axis = replace(batch.axis, given_labels=None, index=None, size=stream.n)
-        found = stream.estimate(plan.interval, plan.alpha)
-        arrays = {name: v.reshape(batch.shape + v.shape[1:]) for name, v in found.items()}
-        whole, analysis = replace(batch, axes=(axis,)), plan.analysis(batch)
-        analysis = replace(analysis, settings={**analysis.settings, "streamed": True})
-        result = self._result(arrays, analysis, whole)
-        if stream.is_riddled():
-            warn(
-                "Most windows at some levels hold a gap, and partial_fit uses the whole ones only. "
-                "fit makes better use of such a series."
-            )
-        self._adopt(Training.from_batch(whole), plan.after_fit(whole, result))
-        self.result_, self._stream, self._series = result, stream, _identify(batch)
+            sums = earlier.sums.extended(chunk.rows())
+        if reader.opening is None:  # before that, gaps may yet turn out to be weekends
+            _warn_of_gaps(sums)
+        so_far = replace(chunk, axes=(replace(chunk.axis, size=sums.n, first=0),))
+        result = self._streamed_result(sums, plan, so_far)
+        self._adopt(Training.from_batch(so_far), plan.after_fit(so_far, result))
+        self.result_ = result
+        self._streaming = _Streaming(reader, sums)
         return self
+
+    def _streamed_result(self, sums: VarianceStream, plan: ClassicalPlan, batch: Batch) -> Result:
+        found = sums.estimate(plan.interval, plan.alpha)._asdict()
+        arrays = {name: rows.reshape(batch.shape + rows.shape[1:]) for name, rows in found.items()}
+        analysis = plan.analysis(batch)
+        analysis = replace(analysis, settings={**analysis.settings, "streamed": True})
+        return self._result(arrays, analysis, batch)

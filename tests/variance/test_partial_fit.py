@@ -45,8 +45,10 @@ def test_partial_fit_follows_time_labels(series):
 
 def test_partial_fit_refuses_other_series(series):
     table = pd.DataFrame({"a": series, "b": 9 * series}, pd.date_range("2000", periods=300))
-    with pytest.raises(ValueError, match="same order"):
-        sw.WaveletVariance(n_levels=2).partial_fit(table[:100]).partial_fit(table[100:][["b", "a"]])
+    with pytest.raises(ValueError, match="different sets of series"):
+        sw.WaveletVariance(n_levels=2).partial_fit(table[:100]).partial_fit(
+            table[100:].rename(columns={"b": "c"})
+        )
 
 
 def test_streamed_intervals_cover_in_constant_memory(rng):
@@ -60,3 +62,24 @@ def test_streamed_intervals_cover_in_constant_memory(rng):
         ((result.lower < truth) & (truth < result.upper)).mean("series"), 0.95, atol=0.03
     )
     assert len(sizes) == 1
+
+
+@pytest.mark.parametrize("start", [0, 1500])
+def test_a_short_series_gets_beside_a_long_one_what_it_gets_alone(start, rng):
+    X = rng.normal(size=(2, 4000))
+    short = X[1, :300].copy()
+    X[1] = np.nan
+    X[1, start : start + 300] = short
+    together = sw.WaveletVariance(n_levels=3)
+    for chunk in np.split(X, 8, axis=1):
+        together.partial_fit(chunk)
+    alone = sw.WaveletVariance(n_levels=3).partial_fit(short).result_
+    for name in ("variance", "lower", "upper"):
+        assert_allclose(together.result_.dataset[name][1], alone.dataset[name])
+
+
+@pytest.mark.parametrize("change", [{"wavelet": "d4"}, {"n_levels": 3}, {"transform_type": "dwt"}])
+def test_the_levels_cannot_change_between_chunks(change, series):
+    estimator = sw.WaveletVariance("haar", n_levels=2).partial_fit(series)
+    with pytest.raises(ValueError, match="cannot change between calls"):
+        estimator.set_params(**change).partial_fit(series)

@@ -1,5 +1,6 @@
 """The rolling wavelet variance."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -26,3 +27,14 @@ def test_rolling_variance_never_changes(series):
         sw.RollingWaveletVariance(window=30).fit(x).result_.variance for x in (series[:133], series)
     )
     assert_array_equal(late[:, :133], early)
+
+
+def test_values_in_a_missing_end_never_change(series):
+    series[195:200] = np.nan
+    rolling = sw.RollingWaveletVariance(window=30, n_levels=2)
+    grown = rolling.fit(series).result_.variance
+    assert np.isfinite(grown[:, 195:200]).all()
+    assert_allclose(rolling.fit(series[:200]).result_.variance, grown[:, :200])
+    assert_allclose(rolling.transform(series[:200]).reshape(2, 200), np.log(grown[:, :200]))
+    beside_a_longer_one = rolling.fit([series[:200], series[:200][::-1]]).result_.variance
+    assert_allclose(beside_a_longer_one[0], grown[:, :200])
