@@ -16,6 +16,7 @@ from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletFilter
 from skwave.memory import _exact
 from skwave.memory._level_fit import N_PARAMETERS, FDEstimate, LevelFit
+from skwave.memory._misfit import with_cycle_check
 from skwave.memory._results import delta_bounds
 
 SHORTEST_EXACT = 4  # values
@@ -143,7 +144,7 @@ class ExactPlan(FDPlan):
             "node_log_determinant": Output("log determinant without its pole", (node,)),
         }
         settings = {"method": "exact", "delta_range": self._limits}
-        return Analysis(self._fit, outputs, self._needs, settings)
+        return with_cycle_check(Analysis(self._fit, outputs, self._needs, settings), batch)
 
 
 def _needed_length(wavelet: WaveletFilter, method: str, level: int) -> int:
@@ -252,4 +253,4 @@ class WaveletPlan(FDPlan):
             "method": fit.method,
             "delta_range": self._limits,
         }
-        return Analysis(self._fit, outputs, self._needs, settings)
+        return with_cycle_check(Analysis(self._fit, outputs, self._needs, settings), batch)

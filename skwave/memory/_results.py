@@ -15,19 +15,13 @@ from skwave._base.tables import format_cell
 from skwave._input.values import as_floats
 from skwave._types import Array
 from skwave.memory import _exact
+from skwave.memory._fit_plots import draw_levels, draw_profile
 from skwave.memory._level_fit import LevelFit
+from skwave.memory._misfit import FDFitResult
 from skwave.plotting import (
-    COLOURS,
-    FEW,
     draw_across_series,
-    draw_spread,
-    each_series,
     finish,
     get_axes,
-    label,
-    log_y,
-    scale_axis,
-    style,
 )
 
 if TYPE_CHECKING:
@@ -40,6 +34,13 @@ _TITLES = {
     "weighted": "weighted least squares",
     "exact": "exact MLE",
 }
+_CRITERIA = {"llf": "Log likelihood", "aic": "AIC", "bic": "BIC"}
+# A min_level is offered only if the test passes with room to spare, and has levels left to tell by.
+_CLEAR_PASS = 0.25
+_FEWEST_LEVELS = 4
+_PROFILE_REACH = 4  # standard errors either way
+_PROFILE_POINTS = 200
+_POLE_MARGIN = 1e-3  # the likelihood falls without bound at the top of the range
 
 
 def delta_bounds(delta: Array, errors: Array, alpha: float) -> tuple[Array, Array]:
@@ -48,7 +49,7 @@ def delta_bounds(delta: Array, errors: Array, alpha: float) -> tuple[Array, Arra
     return delta - half, delta + half
 
 
-class MemoryResult(IntervalResult):
+class MemoryResult(FDFitResult, IntervalResult):
     """A fractionally differenced process fitted to each series.
 
     Attributes
@@ -67,6 +68,8 @@ class MemoryResult(IntervalResult):
         For the wavelet methods, by level.
     gof_statistic, gof_pvalue : DataArray
         For the methods on nonboundary coefficients, a chi-square test of the fit across levels.
+    seasonal : DataArray
+        For series with dates within the year: whether they show an annual or daily cycle.
 
     Examples
     --------
@@ -77,6 +80,10 @@ class MemoryResult(IntervalResult):
     """
 
     _title = "Long memory"
+    _remedy = (
+        "So delta and its interval cannot be trusted. Use LongMemory, which allows for seasons, "
+        "short-range dependence and added noise."
+    )
     _columns: ClassVar = {
         "delta": "delta",
         "standard_error": "std err",
@@ -98,78 +105,85 @@ class MemoryResult(IntervalResult):
 
     def _facts(self) -> dict[str, Any]:
         attrs = self._attrs
-        facts = {
-            "Method": "robust " * bool(attrs.get("robust")) + _TITLES[attrs["method"]],
-            "Interval": f"{100 * (1 - attrs['alpha']):.6g}%",
-        }
+        method = _TITLES[attrs["method"]]
+        if attrs.get("robust"):
+            method = f"robust {method}"
+        facts = {"Method": method, "Interval": self._coverage}
         if "wavelet" in attrs:
-            facts |= {
-                "Wavelet": attrs["wavelet"],
-                "Levels": f"{attrs['min_level']} to {attrs['n_levels']}",
-            }
-        extras = {
-            "llf": "Log likelihood",
-            "aic": "AIC",
-            "bic": "BIC",
-            "gof_pvalue": "Goodness of fit, p",
-        }
-        for name, heading in extras.items():
-            if name in self._dataset and not self._series_dims:
-                facts[heading] = format_cell(float(self._dataset[name]))
-        if facts.get(extras["gof_pvalue"]) == "nan":
-            facts[extras["gof_pvalue"]] = "needs 3 levels"
+            facts["Wavelet"] = attrs["wavelet"]
+            facts["Levels"] = f"{attrs['min_level']} to {attrs['n_levels']}"
+        if self._series_dims:
+            return facts
+        for name, heading in _CRITERIA.items():
+            if self._has(name):
+                facts[heading] = format_cell(float(self._values(name)))
+        if self._has("gof_pvalue"):
+            pvalue = float(self.gof_pvalue)
+            facts["Goodness of fit, p"] = (
+                "needs 3 levels" if np.isnan(pvalue) else format_cell(pvalue)
+            )
         return facts
 
     def _notes(self) -> list[str]:
-        noise, path = self.delta < 0.5, self.delta >= 0.5
-        notes = []
-        if noise.any():
-            notes.append(
-                f"It looks like a stationary noise{self._among(noise)}: hurst = delta + 1/2."
-            )
-        if path.any():
-            notes.append(
-                f"It looks like a cumulative path{self._among(path)}, which is not stationary: "
-                "hurst = delta - 1/2, that of its increments."
-            )
-        unsure = (self.lower < 0.5) & (self.upper >= 0.5)
-        if unsure.any():
-            notes.append(f"The interval holds 1/2{self._among(unsure)}, so either is possible.")
-        outside = (self.hurst <= 0) | (self.hurst >= 1)
-        if outside.any():
-            notes.append(
-                f"hurst is outside 0 to 1{self._among(outside)}, where only delta has a meaning."
-            )
-        return notes + self._fit_notes()
+        poor = self._fit_pvalues() < self._attrs["alpha"]
+        notes = self._reading_notes(fits=~poor & ~self._is_seasonal())
+        if poor.any():
+            notes.append(self._poor_fit_note(poor))
+        if self._has("aic") and not self._series_dims:
+            notes.append("AIC and BIC cannot be compared across methods or choices of levels.")
+        return notes
 
-    def _fit_notes(self) -> list[str]:
-        if "gof_pvalue" not in self._dataset:
-            return []
-        poor = self.gof_pvalue < self._attrs["alpha"]
-        if not poor.any():
-            return []
-        if self._series_dims:
-            return [
-                f"The goodness-of-fit test across levels rejects{self._among(poor)}. If that is "
-                "well above alpha, short-range dependence biases delta: raise min_level."
-            ]
-        fit, advice = (
-            self._level_fit(),
-            "Raising min_level does not mend it: look for a cycle or a break.",
-        )
-        for min_level in range(fit.depth - 2, fit.min_level, -1):
-            found = replace(fit, min_level=min_level).estimate(
-                self.variance.values[None], self.n_coefficients.values[None]
-            )
-            if found.gof_pvalue[0] >= self._attrs["alpha"]:
-                advice = f"With min_level={min_level} it fits, and delta is {found.delta[0]:.3f}."
+    def _reading_notes(self, fits: Array) -> list[str]:
+        """Say what delta means, for the series that an FD process `fits`."""
+        delta, hurst = self._values("delta"), self._values("hurst")
+        holds_half = (self._values("lower") < 0.5) & (self._values("upper") >= 0.5)
+        readings = [
+            (delta < 0.5, "It looks like a stationary noise{}: hurst = delta + 1/2."),
+            (
+                delta >= 0.5,
+                "It looks like a cumulative path{}, which is not stationary: hurst = delta - 1/2, "
+                "that of its increments.",
+            ),
+            (holds_half, "The interval holds 1/2{}, so either is possible."),
+            (
+                (hurst <= 0) | (hurst >= 1),
+                "hurst is outside 0 to 1{}, where only delta has a meaning.",
+            ),
+        ]
         return [
-            "The goodness-of-fit test rejects: the levels do not follow one FD process, as with "
-            f"short-range dependence, so delta is biased. {advice}"
+            text.format(self._among(holds & fits))
+            for holds, text in readings
+            if (holds & fits).any()
         ]
 
+    def _poor_fit_note(self, poor: Array) -> str:
+        if self._series_dims:
+            return (
+                f"The goodness-of-fit test across levels rejects{self._among(poor)}. If that is "
+                "well above alpha, the series are no FD processes and delta is biased."
+            )
+        note = (
+            "The goodness-of-fit test rejects: the levels do not follow one FD process, as with "
+            "short-range dependence, so delta is biased."
+        )
+        advice = "" if self._is_seasonal() else self._min_level_advice()
+        if not advice and not self._doubts():
+            advice = "LongMemory allows for that."
+        return f"{note} {advice}".strip()
+
+    def _min_level_advice(self) -> str:
+        """Name the finest level from which the process clearly fits, if there is one."""
+        fit = self._level_fit()
+        variance, counts = self.variance.values[None], self.n_coefficients.values[None]
+        for min_level in range(fit.min_level + 1, fit.depth - _FEWEST_LEVELS + 2):
+            found = replace(fit, min_level=min_level).estimate(variance, counts)
+            if found.gof_pvalue[0] >= max(_CLEAR_PASS, self._attrs["alpha"]):
+                return f"With min_level={min_level} it fits, and delta is {found.delta[0]:.3f}."
+        return ""
+
     def _warnings(self) -> list[str]:
-        messages, (low, high) = [], self._attrs["delta_range"]
+        messages = []
+        low, high = self._attrs["delta_range"]
         lost = self._missing("delta")
         if lost.any():
             messages.append(
@@ -180,11 +194,9 @@ class MemoryResult(IntervalResult):
         at_edge, delta = self._values("at_edge"), self._values("delta")
         above, below = at_edge & (delta > 0), at_edge & (delta < 0)
         if above.any():
-            remedy = (
-                "FDWaveletMLE(), which allows nonstationary series"
-                if high < 0.5
-                else "a longer wavelet"
-            )
+            remedy = "a longer wavelet"
+            if high < 0.5:
+                remedy = "FDWaveletMLE(), which allows nonstationary series"
             messages.append(
                 f"delta is at the upper edge of its range, {high:.2g}{self._among(above)}. "
                 f"Difference the series, or use {remedy}."
@@ -200,30 +212,8 @@ class MemoryResult(IntervalResult):
         ax = get_axes(ax)
         if self._series_dims:
             draw_across_series(ax, self._dataset, "delta")
-            return finish(ax, self._attrs["data_name"])
-        used = self.level >= self._attrs["min_level"]
-        ax.plot(self.scale[used], self.variance[used], "o", color=COLOURS[0], label="observed")
-        if not used.all():
-            ax.plot(
-                self.scale[~used],
-                self.variance[~used],
-                "o",
-                color=COLOURS[0],
-                mfc="none",
-                label="not used",
-            )
-        name = f"fitted: delta {self.delta:.3f} ({self.lower:.3f} to {self.upper:.3f})"
-        ax.plot(self.scale, self.fitted_variance, color=COLOURS[1], label=name)
-        dof = (self.n_coefficients / (1 if "llf" in self._dataset else 2**self.level)).clip(1)
-        alpha = self._attrs["alpha"]
-        band = [
-            self.fitted_variance * special.chdtri(dof, p) / dof for p in (1 - alpha / 2, alpha / 2)
-        ]
-        expected = f"about {100 * (1 - alpha):.6g}% of estimates under the fit"
-        ax.fill_between(self.scale, *band, color=COLOURS[1], alpha=0.15, lw=0, label=expected)
-        scale_axis(ax, self.scale)
-        log_y(ax, self.variance)
-        ax.set_ylabel(label(self.variance))
+        else:
+            draw_levels(ax, self._dataset, decimated=self._has("llf"))
         return finish(ax, self._attrs["data_name"])
 
 
@@ -257,54 +247,41 @@ class MemoryLikelihoodResult(MemoryResult):
         xarray.DataArray
             Along ``delta``.
         """
-        result, (low, high) = self.compute(), self._attrs["delta_range"]
+        low, high = self._attrs["delta_range"]
         deltas = np.ravel(as_floats(deltas, "deltas")).astype(float)
         if not np.all((deltas >= low) & (deltas <= high)):
             raise ValueError(
                 f"deltas must lie between {low:g} and {high:g} for this method; got "
                 f"{deltas.min():g} to {deltas.max():g}."
             )
+        result = self.compute()
         with np.errstate(divide="ignore", invalid="ignore"):  # series that were not analysed
-            if self._attrs["method"] == "exact":
-                parts = (
-                    result.node_mean_square,
-                    result.node_log_determinant,
-                    result.n_observations,
-                )
-                squares, determinants, n = (part.values for part in parts)
-                llf = _exact.profile(squares, determinants, n, deltas).llf
-            else:
-                variance, counts = result.variance.values, result.n_coefficients.values
-                if "smooth_variance" in self._dataset:
-                    variance = np.concatenate(
-                        [variance, result.smooth_variance.values[..., None]], axis=-1
-                    )
-                    counts = np.concatenate([counts, result.n_smooth.values[..., None]], axis=-1)
-                llf = self._level_fit().profile(variance, counts, deltas).llf
+            llf = result._log_likelihoods(deltas)
         coords = {**result.delta.coords, "delta": deltas}
         return xr.DataArray(llf, coords, (*self._series_dims, "delta"), "llf")
 
+    def _log_likelihoods(self, deltas: Array) -> Array:
+        if self._attrs["method"] == "exact":
+            at_nodes = self._values("node_mean_square"), self._values("node_log_determinant")
+            return _exact.profile(*at_nodes, self._values("n_observations"), deltas).llf
+        variance, counts = self._values("variance"), self._values("n_coefficients")
+        if self._has("smooth_variance"):  # the scaling coefficients count as one more level
+            variance = np.append(variance, self._values("smooth_variance")[..., None], axis=-1)
+            counts = np.append(counts, self._values("n_smooth")[..., None], axis=-1)
+        return self._level_fit().profile(variance, counts, deltas).llf
+
     def plot_profile(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the profile log likelihood around its maximum, and return the axes."""
-        result, ax, (low, high) = self.compute(), get_axes(ax), self._attrs["delta_range"]
-        reach = 4 * result.standard_error
-        start, stop = float((result.delta - reach).min()), float((result.delta + reach).max())
-        deltas = np.linspace(max(low, start), min(high - 1e-3, stop), 200)
-        drop = result.profile(deltas) - result.llf
-        if result.analysed.size > FEW:
-            draw_spread(ax, deltas, drop, self._series_dims)
-        else:
-            for k, (name, part) in enumerate(
-                each_series(drop.to_dataset(name="drop"), self._series_dims)
-            ):
-                ax.plot(deltas, part["drop"], label=name, **style(k))
-        alpha = self._attrs["alpha"]
-        cut = -special.chdtri(1, alpha) / 2
-        ax.axhline(cut, color="0.4", ls=":", label=f"{100 * (1 - alpha):.6g}% likelihood interval")
-        ax.set(xlabel="delta", ylabel="log likelihood, less its maximum", ylim=(5 * cut, -cut / 4))
+        result, ax = self.compute(), get_axes(ax)
+        low, high = self._attrs["delta_range"]
+        reach = _PROFILE_REACH * result.standard_error
+        start = max(float((result.delta - reach).min()), low)
+        stop = min(float((result.delta + reach).max()), high - _POLE_MARGIN)
+        drop = result.profile(np.linspace(start, stop, _PROFILE_POINTS)) - result.llf
+        draw_profile(ax, drop, self._series_dims, self._attrs["alpha"])
         return finish(ax, self._attrs["data_name"])
 
     def _plot(self, ax: "Axes | None") -> "Axes":
-        if self._series_dims or "variance" in self._dataset:
+        if self._series_dims or self._has("variance"):
             return super()._plot(ax)
         return self.plot_profile(ax)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from skwave._base.analysis import Analysis, Output, Role, feature_row, single_output
+from skwave._base.analysis import Analysis, Dimension, Output, Role, feature_row, single_output
 from skwave._base.estimator import Analyser
 from skwave._base.feature_maker import FeatureMaker
 from skwave._base.level_labels import depth_settings
@@ -16,8 +16,9 @@ from skwave._types import Array
 from skwave.filters import WaveletLike, wavelet_filter
 from skwave.memory._fd_plans import level_fit_needs, settle_levels
 from skwave.memory._level_fit import LevelFit
+from skwave.memory._misfit import with_cycle_check
 from skwave.memory._trend_result import TrendTestResult
-from skwave.memory._trend_statistic import TrendFit, trend_test
+from skwave.memory._trend_statistic import NODES, TrendFit, slope_bounds, trend_test
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,16 @@ class TrendTestPlan(Plan):
     def _test(self, x: Array) -> TrendFit:
         return trend_test(x, self.fit, self.degree, self.step, self.alpha)
 
+    def _test_with_interval(self, x: Array) -> dict[str, Array]:
+        found = self._test(x)
+        lower, upper = slope_bounds(found.slope, found.node_error, found.error_dof, self.alpha)
+        return {**found._asdict(), "lower": lower, "upper": upper}
+
     def _statistic(self, x: Array) -> Array:
         return self._test(x).statistic[:, None]
 
     def analysis(self, batch: Batch) -> Analysis:
+        node = Dimension.labelled("node", NODES, long_name="standard errors from delta")
         outputs = {
             "statistic": Output("F statistic"),
             "pvalue": Output("p-value"),
@@ -49,11 +56,17 @@ class TrendTestPlan(Plan):
             "delta": Output("delta"),
             "delta_error": Output("standard error of delta"),
             "gof_pvalue": Output("p-value of the FD model's fit"),
+            "standard_error": Output("standard error of the slope", power=1, time_power=-1),
+            "lower": Output("lower bound of the slope", power=1, time_power=-1),
+            "upper": Output("upper bound of the slope", power=1, time_power=-1),
+            "node_error": Output("the slope's error at other deltas", (node,), 1, time_power=-1),
+            "error_dof": Output("degrees of freedom of the standard error"),
         }
         if not batch.dims:
             outputs["residual"] = Output("series less its trend", (Role.TIME,), power=1)
         settings = depth_settings(self.fit.wavelet, self.fit.depth)
-        return Analysis(self._test, outputs, level_fit_needs(self.fit), settings)
+        analysis = Analysis(self._test_with_interval, outputs, level_fit_needs(self.fit), settings)
+        return with_cycle_check(analysis, batch)
 
     def features(self, batch: Batch) -> Analysis:
         return Analysis(single_output(self._statistic), feature_row(1), level_fit_needs(self.fit))
@@ -87,7 +100,7 @@ class TrendTest(FeatureMaker[TrendTestPlan], Analyser[TrendTestPlan]):
     Attributes
     ----------
     result_ : TrendTestResult
-        With ``statistic``, ``pvalue``, ``trend`` and ``delta``.
+        With ``pvalue``, ``slope`` and its bounds, ``trend`` and ``delta``.
     n_levels_ : int
         The depth in use.
 

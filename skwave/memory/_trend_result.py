@@ -1,9 +1,12 @@
 """The result of the trend test."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from skwave._base.result import Result
-from skwave.memory._trend_statistic import HIGHEST_DELTA
+from skwave._base.result import IntervalResult
+from skwave._types import Array
+from skwave.memory._misfit import FDFitResult
+from skwave.memory._trend_statistic import HIGHEST_DELTA, slope_bounds
 from skwave.plotting import (
     COLOURS,
     draw_across_series,
@@ -17,8 +20,10 @@ from skwave.plotting import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_NEAR_THE_LIMIT = 0.02  # of delta
 
-class TrendTestResult(Result):
+
+class TrendTestResult(FDFitResult, IntervalResult):
     """A polynomial trend, tested against long-memory noise.
 
     Attributes
@@ -27,10 +32,13 @@ class TrendTestResult(Result):
         An F statistic at the estimated delta, and the test that allows for its uncertainty.
     trend : DataArray
         The least-squares polynomial through time. For one series there is a ``residual`` too.
-    slope : DataArray
-        The trend's mean rate of change, for each unit of time.
+    slope, standard_error, lower, upper : DataArray
+        The trend's mean rate of change for each unit of time, its standard error at the estimated
+        delta, and bounds that allow for the error of delta.
     delta, delta_error, gof_pvalue : DataArray
         The memory of the noise, its standard error, and the test of the FD model's fit.
+    seasonal : DataArray
+        For series with dates within the year: whether they show an annual or daily cycle.
 
     Examples
     --------
@@ -40,8 +48,14 @@ class TrendTestResult(Result):
     """
 
     _title = "Trend against long-memory noise"
+    _remedy = (
+        "So the p-value and the interval cannot be trusted. Use TrendRegression, which allows for "
+        "seasons, short-range dependence and added noise."
+    )
     _columns: ClassVar = {
         "slope": "slope",
+        "lower": "lower",
+        "upper": "upper",
         "statistic": "F",
         "pvalue": "p-value",
         "reject": "reject",
@@ -49,9 +63,19 @@ class TrendTestResult(Result):
         "delta_error": "delta's error",
     }
 
+    def _interval(self) -> tuple[Callable[..., tuple[Array, Array]], list[str]]:
+        if not self._has("node_error"):
+            raise ValueError("Release 0.1.0 stored no interval with this test. Fit it again.")
+        return slope_bounds, ["slope", "node_error", "error_dof"]
+
     def _facts(self) -> dict[str, Any]:
-        facts = {name.title(): self._attrs[name] for name in ("degree", "wavelet", "alpha")}
-        return facts | ({"Slope in": self.slope.units} if "units" in self.slope.attrs else {})
+        per_time = f"units of X per {self._attrs['sampling_unit'] or 'unit of time'}"
+        return {
+            "Degree": self._attrs["degree"],
+            "Wavelet": self._attrs["wavelet"],
+            "Alpha": self._attrs["alpha"],
+            "Slope in": self.slope.attrs.get("units", per_time),
+        }
 
     def _notes(self) -> list[str]:
         notes = [
@@ -59,22 +83,29 @@ class TrendTestResult(Result):
             f"Alternative hypothesis: FD noise around a trend of degree {self._attrs['degree']}.",
         ]
         poor = self.gof_pvalue < self._attrs["alpha"]
-        if poor.any():
+        if poor.any() and not self._doubts():
             notes.append(
                 f"The noise fits an FD process poorly{self._among(poor)}, which distorts the "
-                "p-value. Remove any seasonal cycle, or raise min_level."
+                "p-value. TrendRegression allows for other noise."
             )
         return notes
 
     def _warnings(self) -> list[str]:
-        lost, wild = self._missing("delta"), self.delta > HIGHEST_DELTA - 0.02
-        return [
-            f"The noise cannot be modelled{self._among(lost)}, so the p-value is NaN: there is no "
-            "noise, or gaps leave fewer than two levels."
-        ] * bool(lost.any()) + [
-            f"delta is about 3/2 or more{self._among(wild)}, where noise mimics any trend and the "
-            "test has no power. Raise min_level if the series is smooth, or test its differences."
-        ] * bool(wild.any())
+        messages = []
+        lost = self._missing("delta")
+        if lost.any():
+            messages.append(
+                f"The noise cannot be modelled{self._among(lost)}, so the p-value is NaN: there is "
+                "no noise, or gaps leave fewer than two levels."
+            )
+        wild = self._values("delta") > HIGHEST_DELTA - _NEAR_THE_LIMIT
+        if wild.any():
+            messages.append(
+                f"delta is about 3/2 or more{self._among(wild)}, where noise mimics any trend and "
+                "the test has no power. Raise min_level if the series is smooth, or test its "
+                "differences."
+            )
+        return messages
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
@@ -82,11 +113,10 @@ class TrendTestResult(Result):
             draw_across_series(ax, self._dataset, "slope", self.reject)
         else:
             time = self._dataset[self._attrs["dim"]]
-            ax.plot(
-                drawable(time), self.trend + self.residual, color=COLOURS[0], lw=0.7, label="series"
-            )
+            time_axis(ax, time, str(time.name))
+            series = self.trend + self.residual
+            ax.plot(drawable(time), series, color=COLOURS[0], lw=0.7, label="series")
             name = f"trend, p = {float(self.pvalue):.2g}"
             ax.plot(drawable(time), self.trend, color=COLOURS[1], lw=2, label=name)
-            time_axis(ax, time, str(time.name))
             ax.set_ylabel(label(self.trend, "value"))
         return finish(ax, self._attrs["data_name"])

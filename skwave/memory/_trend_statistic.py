@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 from scipy import fft, special
+from scipy.optimize.elementwise import find_root
 
 from skwave._stats.fractional import fd_acvs
 from skwave._stats.theory import fold_lags
@@ -21,7 +22,8 @@ HIGHEST_DELTA = 1.499
 _NEARLY_NONSTATIONARY = 0.45  # the autocovariances grow without bound towards 1/2
 
 # Gauss-Hermite quadrature over the error of delta. The middle node is the estimate itself.
-_NODES, _WEIGHTS = hermite_e.hermegauss(7)
+NODES, _WEIGHTS = hermite_e.hermegauss(7)
+_MIDDLE = NODES.size // 2
 
 
 class TrendFit(NamedTuple):
@@ -33,6 +35,9 @@ class TrendFit(NamedTuple):
     trend: Array
     residual: Array
     slope: Array
+    standard_error: Array
+    node_error: Array
+    error_dof: Array
     delta: Array
     delta_error: Array
     gof_pvalue: Array
@@ -87,15 +92,32 @@ def _covariance(delta: Array, weights: _LagWeights) -> Array:
     )
 
 
-def _wald_statistics(contrasts: Array, polynomials: Array, deltas: Array, sigma2: Array) -> Array:
-    """Return c' V^-1 c for the contrasts c, whose covariance V is that of (rows, k) noises."""
+def _covariances(polynomials: Array, deltas: Array, sigma2: Array) -> Array:
+    """Return the covariance matrices of the contrasts under (rows, k) noises."""
     weights = _LagWeights(_lag_weights(polynomials), _lag_weights(np.cumsum(polynomials, axis=-1)))
-    wald = np.empty(deltas.shape)
-    for k in range(deltas.shape[1]):
-        scores = contrasts / np.sqrt(sigma2[:, k, None, None])
-        covariance = _covariance(deltas[:, k], weights)
-        wald[:, k] = (scores.mT @ np.linalg.solve(covariance, scores))[:, 0, 0]
-    return wald
+    for_unit_variance = [_covariance(deltas[:, k], weights) for k in range(deltas.shape[1])]
+    return np.stack(for_unit_variance, axis=1) * sigma2[..., None, None]
+
+
+def slope_bounds(
+    slope: Array, node_error: Array, error_dof: Array, alpha: float
+) -> tuple[Array, Array]:
+    """Return the slopes that the test would just reject. For a line, the two agree exactly.
+
+    The slope's error follows a mixture of t distributions, one for each node of delta.
+    """
+    scale = node_error[..., _MIDDLE]
+    ratios = np.moveaxis(node_error / scale[..., None], -1, 0)
+
+    def excess_chance(log_half_width: Array, dof: Array, *ratios: Array) -> Array:
+        tails = 2 * special.stdtr(dof, -np.exp(log_half_width) / np.array(ratios))
+        return np.tensordot(_WEIGHTS, tails, axes=1) / _WEIGHTS.sum() - alpha
+
+    quantile = -special.stdtrit(error_dof, alpha / 2)
+    bracket = np.log(quantile * ratios.min(axis=0) / 2), np.log(quantile * ratios.max(axis=0) * 2)
+    root = find_root(excess_chance, bracket, args=(error_dof, *ratios), tolerances={"xatol": 1e-9})
+    half_width = scale * np.exp(root.x)
+    return slope - half_width, slope + half_width
 
 
 def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) -> TrendFit:
@@ -112,22 +134,32 @@ def trend_test(x: Array, fit: LevelFit, degree: int, step: float, alpha: float) 
     noise = fit.estimate(variance, counts)
     # Rows without a fit take stand-in values, so that all rows go through together.
     fitted = np.isfinite(noise.delta)[:, None]
-    deltas = np.nan_to_num(noise.delta[:, None] + noise.delta_error[:, None] * _NODES)
+    deltas = np.nan_to_num(noise.delta[:, None] + noise.delta_error[:, None] * NODES)
     deltas = np.clip(deltas, fit.model.low, min(fit.model.high, HIGHEST_DELTA))
     sigma2 = fit.profile(np.where(fitted, variance, 1), np.where(fitted, counts, 1), deltas).sigma2
 
-    wald = _wald_statistics(contrasts, masked, deltas, sigma2)
+    covariances = _covariances(masked, deltas, sigma2)
+    for_each_node = contrasts[:, None]
+    wald = (for_each_node.mT @ np.linalg.solve(covariances, for_each_node))[..., 0, 0]
     f_ratios = np.where(fitted, wald / degree, np.nan)
     noise_dof = np.maximum(fit.used(counts).sum(axis=1, keepdims=True) - N_PARAMETERS, 1)
     pvalue = special.fdtrc(degree, noise_dof, f_ratios) @ _WEIGHTS / _WEIGHTS.sum()
+
+    # The mean slope is a weighted sum of the contrasts.
     duration = step * (x.shape[1] - 1)
+    rises = (everywhere[..., -1] - everywhere[..., 0])[:, None, :, None]
+    slope_variances = (rises.mT @ covariances @ rises)[..., 0, 0] / duration**2
+    node_error = np.where(fitted, np.sqrt(slope_variances), np.nan)
     return TrendFit(
-        statistic=f_ratios[:, _NODES.size // 2],
+        statistic=f_ratios[:, _MIDDLE],
         pvalue=pvalue,
         reject=pvalue <= alpha,
         trend=trend,
         residual=x - trend,
         slope=(trend[:, -1] - trend[:, 0]) / duration,
+        standard_error=node_error[:, _MIDDLE],
+        node_error=node_error,
+        error_dof=np.where(fitted, noise_dof, np.nan)[:, 0],
         delta=noise.delta,
         delta_error=noise.delta_error,
         gof_pvalue=noise.gof_pvalue,

@@ -36,24 +36,22 @@ def test_gaps_and_outliers(rng):
     spots = rng.random(x.shape) < 0.002
     for kind in (sw.FDWaveletMLE(n_levels=4), sw.FDWaveletLSE(n_levels=4)):
         assert_allclose(kind.fit(np.where(spots, np.nan, x)).result_.delta.mean(), 0.3, atol=0.015)
-    plain, robust = (
-        sw.FDWaveletLSE("haar", robust=r).fit(x + 30 * spots).result_.delta.mean()
-        for r in (False, True)
-    )
+    with pytest.warns(sw.AssumptionWarning):
+        plain, robust = (
+            sw.FDWaveletLSE("haar", robust=r).fit(x + 30 * spots).result_.delta.mean()
+            for r in (False, True)
+        )
     assert abs(robust - 0.3) < 0.03 < 0.3 - plain
     with pytest.raises(ValueError, match="FDExactMLE cannot use gaps"):
         sw.FDExactMLE().fit(np.where(spots, np.nan, x))
 
 
-def test_summary_tells_noise_from_path_and_names_min_level():
+def test_summary_tells_noise_from_path():
     noise = sw.FDProcess(0.3).simulate(4096, random_state=0)
     for x, words in ((noise, "delta + 1/2"), (noise.cumsum(), "delta - 1/2")):
         fitted = sw.FDWaveletMLE().fit(x)
         assert words in " ".join(str(fitted.summary()).split())
         assert_allclose(fitted.result_.hurst, 0.8, atol=0.04)
-    assert "min_level=" in str(
-        sw.FDWaveletMLE().fit(sw.ARFIMAProcess(0.5, 0.2).simulate(8192, random_state=0)).summary()
-    )
 
 
 @pytest.mark.parametrize(
