@@ -14,6 +14,7 @@ from skwave.bootstrap import (
 )
 from skwave.homogeneity import VarianceChangePoints, VarianceHomogeneityTest
 from skwave.memory import FDExactMLE, FDWaveletLSE, FDWaveletMLE, TrendTest
+from skwave.noise import ProcessFit
 from skwave.processes import (
     ARFIMAProcess,
     FDProcess,
@@ -63,6 +64,7 @@ __all__ = [
     "MRATransformer",
     "MWaveletVariance",
     "PowerLawProcess",
+    "ProcessFit",
     "QuantizationNoise",
     "RandomWalk",
     "RollingWaveletVariance",

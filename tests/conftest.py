@@ -28,6 +28,7 @@ ANALYSERS = {
     "exact": sw.FDExactMLE,
     "lse": lambda: sw.FDWaveletLSE(n_levels=3),
     "lse-robust": lambda: sw.FDWaveletLSE(n_levels=3, robust=True),
+    "process": lambda: sw.ProcessFit(sw.WhiteNoise()),
     "trend": lambda: sw.TrendTest(n_levels=4),
     "wavestrap": lambda: sw.Wavestrap(n_resamples=20, n_levels=2, random_state=0),
 }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skwave._kernels.jit import kernel, reduction, unsigned
+from skwave._kernels.jit import kernel, reduction, unsigned, wide_vectors
 from skwave._types import Array
 
 _NEGLIGIBLE = 1e-12  # a partial autocorrelation that changes no likelihood
@@ -20,6 +20,7 @@ def extend_gegenbauer_acvs(acvs: Array, delta: float, cosine: float) -> None:
 @reduction
 def _raise_order(forward: Array, backward: Array, partial: float, later_acvs: Array) -> float:
     """Update an error filter and its reverse. Return the reverse's product with `later_acvs`."""
+    wide_vectors()
     total = 0.0
     for k in range(unsigned(forward.size)):
         ahead, behind = forward[k], backward[k]

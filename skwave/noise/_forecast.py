@@ -11,19 +11,23 @@ from skwave.noise._exact_likelihood import Autocovariances, Precision
 from skwave.noise._noise_fit import LONGEST_EXACT
 from skwave.noise._noise_regression import satterthwaite_dof
 from skwave.noise._parameters import Form
+from skwave.noise._process_model import ProcessModel
 
 LONGEST_FORECAST = 5000  # steps: the work grows with the cube
 
 
-class Estimates(NamedTuple):
-    """What a forecast rests on, in any one unit. `centre` has the values that intervals use."""
+class Stored(NamedTuple):
+    """The variables of a result, for one series, that its forecasts rest on."""
 
-    form: Form
-    values: Array
-    centre: Array
-    covariance: Array
+    residual: Array
+    params: Array
+    bse: Array
+    correlation: Array
+    profile_value: Array
+    profile_score: Array
     coefficients: Array
-    coefficient_covariance: Array
+    coefficient_bse: Array
+    coefficient_correlation: Array
 
 
 class Forecast(NamedTuple):
@@ -38,7 +42,7 @@ class _Predictor:
     """Predicts rows over the past and the future from their observed values (kriging)."""
 
     def __init__(self, form: Form, rows: Array, missing: Array, horizon: int) -> None:
-        self._form = form
+        self.form = form
         self._rows = rows
         self._missing = missing
         self._horizon = horizon
@@ -46,7 +50,7 @@ class _Predictor:
 
     def __call__(self, values: Array) -> tuple[Array, Array]:
         """Return each row's future less its prediction, and the variances of the errors."""
-        order = self._form.order(values)
+        order = self.form.order(values)
         precision = Precision(self._acvs(values, order), order)
         factor = linalg.cholesky(precision.among(self._missing), overwrite_a=True)
         at_missing = precision.times(self._rows)[:, self._missing]
@@ -55,39 +59,70 @@ class _Predictor:
         inverse, _ = linalg.lapack.dtrtri(factor[future, future])
         return errors[:, future], np.sum(inverse**2, axis=1)
 
+    def mean(self, values: Array) -> Array:
+        """Return the prediction of the last row."""
+        errors, _ = self(values)
+        return self._rows[-1, -self._horizon :] - errors[-1]
 
-def forecast(
-    residual: Array, design: Array, estimates: Estimates, horizon: int, alpha: float
-) -> Forecast:
-    """Forecast from a series' `residual` and its `design`, whose rows run `horizon` steps further.
+
+def _predictor(form: Form, residual: Array, design: Array, horizon: int) -> _Predictor:
+    """Set up the prediction of the regressors and, in the last row, of the residual."""
+    series = np.append(residual, np.full(horizon, np.nan))
+    missing, known = np.flatnonzero(np.isnan(series)), np.flatnonzero(~np.isnan(series))
+    if missing.size > LONGEST_FORECAST + LONGEST_EXACT:
+        raise ValueError(
+            f"A series ends too long before the others to be forecast: {missing.size:,} values "
+            "are missing up to the last step. Fit it alone."
+        )
+    series[missing] = np.interp(missing, known, series[known])
+    return _Predictor(form, np.vstack([design, series]), missing, horizon)
+
+
+def forecast_series(*variables: Array, model: ProcessModel, horizon: int, alpha: float) -> Forecast:
+    """Forecast one series from the `Stored` variables of its result.
 
     The intervals hold the errors of the coefficients and of the process' parameters too. Of a
     long series only the last stretch is used, which leaves them valid but a little wide.
     """
-    form = estimates.form
-    last = np.flatnonzero(~np.isnan(residual))[-1]
-    start = max(last + 1 - LONGEST_EXACT, 0)
-    series = np.append(residual[start:], np.full(horizon, np.nan))
-    missing, known = np.flatnonzero(np.isnan(series)), np.flatnonzero(~np.isnan(series))
-    series[missing] = np.interp(missing, known, series[known])
-    predictor = _Predictor(form, np.vstack([design[:, start:], series]), missing, horizon)
+    stored = Stored(*variables)
+    seen = np.flatnonzero(~np.isnan(stored.residual))
+    if seen.size == 0:
+        return Forecast(*np.full((3, horizon), np.nan))
+    first, n = seen[0], seen[-1] + 1 - seen[0]  # the fit saw the series without its missing ends
+    start = first + max(n - LONGEST_EXACT, 0)
+    design = model.design(n, np.arange(start, stored.residual.size + horizon) - first)
 
-    errors, _ = predictor(estimates.values)
-    mean = estimates.coefficients @ design[:, -horizon:] + series[-horizon:] - errors[-1]
-
-    # A hidden polynomial has an infinite variance, but is predicted without error.
-    of_coefficients = np.nan_to_num(estimates.coefficient_covariance, posinf=0)
-
-    def error_and_log_variance(values: Array) -> Array:
-        errors, variance = predictor(values)
-        variance += np.einsum("it,ij,jt->t", errors[:-1], of_coefficients, errors[:-1])
-        return np.concatenate([errors[-1], np.log(variance)])
-
-    standard_errors = np.sqrt(np.diag(estimates.covariance))
-    slopes = form.jacobian(error_and_log_variance, estimates.centre, standard_errors)
-    of_mean, of_log_variance = slopes[:, :horizon], slopes[:, horizon:]
-    variance = np.exp(error_and_log_variance(estimates.centre)[horizon:])
-    variance += np.einsum("it,ij,jt->t", of_mean, estimates.covariance, of_mean)
-    dof = satterthwaite_dof(of_log_variance, estimates.covariance)
-    half = student_quantile(dof, alpha) * np.sqrt(variance)
+    form = model.form(n)
+    scale = np.sqrt(stored.params[form.variances].max())  # squares of variances could overflow
+    units = np.where(form.is_variance, scale**2, 1)
+    predictor = _predictor(form, stored.residual[start:] / scale, design, horizon)
+    of_regressors = stored.coefficients @ design[:, -horizon:]
+    mean = of_regressors + scale * predictor.mean(stored.params / units)
+    variance, dof = _error_variance(predictor, stored, units, scale)
+    half = student_quantile(dof, alpha) * np.sqrt(variance) * scale
     return Forecast(mean, mean - half, mean + half)
+
+
+def _error_variance(
+    predictor: _Predictor, stored: Stored, units: Array, scale: float
+) -> tuple[Array, Array]:
+    """Return the variance of each forecast's error, over scale^2, and its degrees of freedom."""
+    centre = stored.profile_value[stored.profile_score == 0] / units  # the restricted estimates
+    misses, from_noise = predictor(centre)
+
+    # A hidden polynomial has an infinite error, but is predicted without any.
+    errors = np.nan_to_num(stored.coefficient_bse, posinf=0) / scale
+    covariance = stored.coefficient_correlation * np.outer(errors, errors)
+    from_coefficients = np.einsum("it,ij,jt->t", misses[:-1], covariance, misses[:-1])
+
+    def miss_and_log_variance(values: Array) -> Array:
+        misses, variance = predictor(values)
+        return np.concatenate([misses[-1], np.log(variance)])
+
+    errors = stored.bse / units
+    covariance = stored.correlation * np.outer(errors, errors)
+    slopes = predictor.form.jacobian(miss_and_log_variance, centre, errors)
+    of_mean, of_log_variance = np.hsplit(slopes, 2)
+    from_parameters = np.einsum("it,ij,jt->t", of_mean, covariance, of_mean)
+    dof = satterthwaite_dof(of_log_variance, covariance)
+    return from_noise + from_coefficients + from_parameters, dof

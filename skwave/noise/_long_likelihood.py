@@ -22,6 +22,7 @@ from skwave.noise._spectral_likelihood import EnergyDeviance, band_sdf, narrow_b
 _MARGIN = 16  # missing values at each end; a short series gets one for each hundred of its own
 _PROBED_VALUES = 2**16  # over all probes: the longer the series, the less one probe errs
 _MOST_PROBES = 8
+_MISSING_FOR_A_PROBE = 8  # the fewer values are missing, the less the probes matter
 _LEAST_SHARE = 0.02  # of a band's degrees of freedom that a noisy probe may leave it
 
 
@@ -50,6 +51,8 @@ class LongSeries:
         self._own = np.s_[before : before + n]
         margins = (before, self._size - n - before)
         self._gaps = np.flatnonzero(~np.pad(regression.observed, margins))
+        enough = min(_PROBED_VALUES // self._size, self._gaps.size // _MISSING_FOR_A_PROBE)
+        self._n_probes = min(max(enough, 1), _MOST_PROBES)
         rows = regression.interpolated(np.vstack([regression.design[1:], regression.series]))
         self._rows = cosine_coefficients(np.pad(rows, ((0, 0), margins), "edge"))
 
@@ -65,7 +68,7 @@ class LongSeries:
         filler = GapFiller(self._gaps, bands.spread(variances))
         for row in self._rows:
             row[:] = filler.filled(row)
-        unknown = filler.uncertainty(int(np.clip(_PROBED_VALUES // size, 1, _MOST_PROBES)))
+        unknown = filler.uncertainty(self._n_probes)
 
         weighted = self._rows * filler.weights
         log_determinant = bands.counts @ np.log(variances) + unknown.log_determinant

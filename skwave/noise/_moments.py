@@ -165,5 +165,5 @@ class MomentDistance(Deviance):
 
     def fit_pvalue(self, values: Array) -> float:
         """Return the p-value of the test of Hansen (1982) for the moments that are left over."""
-        dof = self._variances.size - self.form.free().size
+        dof = self._variances.size - self.form.inside(values).size
         return float(special.chdtrc(dof, self(values))) if dof > 0 else np.nan

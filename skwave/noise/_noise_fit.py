@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from skwave._types import Array
 from skwave.noise._bands import cosine_coefficients
 from skwave.noise._exact_likelihood import ExactDeviance, LeastSquares
-from skwave.noise._long_likelihood import LongSeries
+from skwave.noise._long_likelihood import Filled, LongSeries
 from skwave.noise._moments import MomentDistance, WaveletMoments, wavelet_for
 from skwave.noise._parameters import Form
 from skwave.noise._profile import with_best_frequencies
@@ -24,7 +25,7 @@ from skwave.noise._spectral_likelihood import (
 from skwave.noise._starting_values import best_starts
 
 LONGEST_EXACT = 2500  # values, gaps included: its n^2 steps then take some milliseconds
-_RIVAL = 6  # in deviance: a local minimum this close to the best may win on the exact likelihood
+_RIVAL = 10  # in deviance: a local minimum this close to the best may matter to an interval
 _SAME_SHAPE = 0.1  # two local minima whose shapes differ by less are one
 _MOST_FILLINGS = 60
 _SETTLED = 0.02  # in deviance: what a filling may still change
@@ -44,27 +45,32 @@ class Coefficients:
     covariance: Callable[[Array], Array]
 
 
+class Diagnosis(NamedTuple):
+    """What only a full report needs."""
+
+    covariance: Array  # of the estimates, from the expected information
+    widening: Array  # the factors by which the intervals of the fit's deviance are too short
+    fit_pvalue: float
+
+
 @dataclass(frozen=True)
 class NoiseFit:
-    """The estimates, and what their intervals and the test of fit need.
+    """The estimated `values`, and the `deviance` that intervals are read from.
 
-    Attributes
-    ----------
-    values
-        The estimates.
-    deviance, centre
-        What intervals are read from, and its minimum.
-    widening, fit_pvalue
-        These give the factors by which intervals must be stretched, and the p-value.
+    `minima` has the distinct local minima of that deviance, the lowest first.
     """
 
     values: Array
     deviance: Deviance
-    centre: Array
+    minima: list[Array]
     converged: bool
     coefficients: Coefficients
-    widening: Callable[[], Array | float]
-    fit_pvalue: Callable[[], float]
+    diagnose: Callable[[], Diagnosis]
+
+    @property
+    def centre(self) -> Array:
+        """The values about which intervals lie."""
+        return self.minima[0]
 
 
 @dataclass(frozen=True)
@@ -99,32 +105,45 @@ def _survey(regression: Regression, form: Form) -> _Survey:
     peaks = spectral_peaks(squares, n_cycles + 1) if n_cycles else []
     given = [one.value for one in form.parameters if one.kind == "frequency" and one.fixed]
     bands = narrow_bands(regression.n, peaks + given)
-    dof = bands.counts * (regression.n_observed / regression.n)
+    dof = bands.counts * (regression.n_observed - len(regression.design)) / (regression.n - 1)
     rough = EnergyDeviance(band_sdf(bands, form), bands.total(squares), dof)
     minima = best_starts(rough, peaks)
     if not minima or not np.isfinite(minima[0].deviance):
         raise Unfittable("the fixed parameters leave no model that could have made it")
-    return _Survey(rough, minima, peaks)
+    return _Survey(rough, _rivals(form, minima), peaks)
 
 
-def _rivals(survey: _Survey) -> list[Array]:
-    """Return the distinct local minima that are about as good as the best."""
-    is_shape = ~survey.deviance.form.is_variance
-    rivals: list[Array] = []
-    for values, deviance, _ in survey.minima:
-        distances = [np.abs(values - other)[is_shape].max(initial=0) for other in rivals]
-        if (
-            deviance < survey.minima[0].deviance + _RIVAL
-            and min(distances, default=1) > _SAME_SHAPE
-        ):
-            rivals.append(values)
+def _rivals(form: Form, minima: list[Minimum]) -> list[Minimum]:
+    """Return the distinct local minima that are about as good as the best, the lowest first."""
+
+    def badness(minimum: Minimum) -> float:
+        return minimum.deviance + form.handicap(minimum.values)
+
+    best, *others = sorted(minima, key=badness)
+    rivals = [best]
+    for minimum in others:
+        distance = min(form.distance(minimum.values, other.values) for other in rivals)
+        if badness(minimum) < badness(best) + _RIVAL and distance > _SAME_SHAPE:
+            rivals.append(minimum)
     return rivals
+
+
+def _descend_from_each(deviance: Deviance, starts: list[Minimum], n: int) -> list[Minimum]:
+    return _rivals(deviance.form, [_descend(deviance, start.values, n) for start in starts])
+
+
+def _diagnose(series: LongSeries, filled: Filled, values: Array) -> Diagnosis:
+    widening = series.widening(filled, values)
+    covariance = filled.deviance.covariance(values, filled.deviance.form.inside(values)) * np.outer(
+        widening, widening
+    )
+    return Diagnosis(covariance, widening, filled.deviance.fit_pvalue(values))
 
 
 def _highest_order(survey: _Survey) -> int:
     """Return the most differences that any model near the best may need."""
     form = survey.deviance.form
-    errors = np.sqrt(np.diag(survey.deviance.covariance(survey.best)))
+    errors = np.sqrt(np.diag(survey.deviance.covariance(survey.best, form.smooth)))
     values = np.where(form.is_variance, 1.0, survey.best)
     for position in form.free("shape"):
         sign = {"delta": 1, "exponent": -1}.get(form.parameters[position].field, 0)
@@ -160,49 +179,47 @@ def _fit_exactly(regression: Regression, survey: _Survey, restricted_only: bool)
     """
     form = survey.deviance.form
     restricted = ExactDeviance(regression.with_degree(_highest_order(survey) - 1), survey.deviance)
-    minima = [_descend(restricted, start, regression.n) for start in _rivals(survey)]
-    centre = min(minima, key=lambda minimum: minimum.deviance)
-    if not np.isfinite(centre.deviance):
+    minima = _descend_from_each(restricted, survey.minima, regression.n)
+    best = minima[0]
+    if not np.isfinite(best.deviance):
         raise Unfittable("its covariance matrix is singular to rounding; add sw.WhiteNoise()")
-    values = centre.values
+    values = best.values
     if form.order(values) == 0 and not restricted_only:
         plain = ExactDeviance(regression, survey.deviance, restricted=False)
         values = minimise(plain, values, form.smooth[form.present(values)[form.smooth]]).values
 
-    def fit_pvalue() -> float:
-        series = LongSeries(regression, form, form.order(centre.values))
-        filled = series.fill(centre.values, survey.peaks_with(centre.values))
-        return filled.deviance.fit_pvalue(centre.values)
+    def diagnose() -> Diagnosis:
+        series = LongSeries(regression, form, form.order(best.values))
+        filled = series.fill(best.values, survey.peaks_with(best.values))
+        return _diagnose(series, filled, best.values)._replace(widening=np.ones(values.size))
 
     coefficients = _exact_coefficients(regression, survey.deviance, values)
-    return NoiseFit(
-        values, restricted, centre.values, centre.converged, coefficients, lambda: 1.0, fit_pvalue
-    )
+    places = [minimum.values for minimum in minima]
+    return NoiseFit(values, restricted, places, best.converged, coefficients, diagnose)
 
 
 def _fit_long(regression: Regression, survey: _Survey) -> NoiseFit:
     """Fill the gaps and fit the process in turns, until neither changes the other."""
     form = survey.deviance.form
-    values = survey.best
+    minima, values = survey.minima, survey.best
     series = LongSeries(regression, form, form.order(values))
     for _ in range(_MOST_FILLINGS):
         if form.order(values) > series.order:
             series = LongSeries(regression, form, form.order(values))
         filled = series.fill(values, survey.peaks_with(values))
-        found = _descend(filled.deviance, values, regression.n)
-        gain = filled.deviance(values) - found.deviance
-        values = found.values
-        if gain < _SETTLED:
+        minima = _descend_from_each(filled.deviance, minima, regression.n)
+        settled = filled.deviance(values) - minima[0].deviance < _SETTLED
+        values = minima[0].values
+        if settled and form.order(values) <= series.order:
             break
     covariance = series.coefficient_covariance(filled, form.order(values))
     return NoiseFit(
         values,
         filled.deviance,
-        values,
-        found.converged and gain < _SETTLED,
+        [minimum.values for minimum in minima],
+        minima[0].converged and settled,
         Coefficients(series.regression, filled.regression, covariance),
-        partial(series.widening, filled, values),
-        partial(filled.deviance.fit_pvalue, values),
+        partial(_diagnose, series, filled, values),
     )
 
 
@@ -225,19 +242,25 @@ def fit_by_moments(regression: Regression, form: Form, robust: bool) -> NoiseFit
         taken = first.regression.completed(first.fitted.coefficients)
         residual = residual - taken @ first.regression.design
     moments = WaveletMoments(residual, form, wavelet_for(_highest_order(survey)), robust)
-    found = best_starts(moments.as_independent(), survey.peaks)[0]
+    minima = survey.minima
+    if robust:  # outliers may have misled the survey
+        minima = [_rivals(form, best_starts(moments.as_independent(), survey.peaks))[0], *minima]
     for _ in range(_REWEIGHTINGS):
-        distance = MomentDistance(moments, found.values)
-        found = minimise(distance, found.values, form.smooth)
-    return NoiseFit(
-        found.values,
-        distance,
-        found.values,
-        found.converged,
-        _coefficients(regression, survey, found.values),
-        lambda: 1.0,
-        partial(distance.fit_pvalue, found.values),
-    )
+        distance = MomentDistance(moments, minima[0].values)
+        minima = _rivals(form, [minimise(distance, one.values, form.smooth) for one in minima])
+    values, _, converged = minima[0]
+
+    def diagnose() -> Diagnosis:
+        no_widening = np.ones(values.size)
+        return Diagnosis(
+            distance.covariance(values, form.inside(values)),
+            no_widening,
+            distance.fit_pvalue(values),
+        )
+
+    coefficients = _coefficients(regression, survey, values)
+    places = [minimum.values for minimum in minima]
+    return NoiseFit(values, distance, places, converged, coefficients, diagnose)
 
 
 def log_likelihood(fit: NoiseFit) -> float:

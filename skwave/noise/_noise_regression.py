@@ -10,7 +10,9 @@ from skwave.noise._parameters import Form
 from skwave.noise._regression import Regression, Unfittable
 from skwave.processes import Process
 
-_SPARE_VALUES = 2  # beyond one for each parameter and regressor
+_MOST_PARAMETERS = 40  # the time for their intervals grows with the square
+_FEWEST_VALUES = 10
+_SPARE_VALUES = 3  # beyond one for each parameter and regressor
 
 
 class NoiseRegression(NamedTuple):
@@ -34,12 +36,23 @@ def check_process(name: str, value: object) -> Process:
             f"{name} must be a process, such as sw.ARFIMAProcess(ar=0.5) or "
             f"sw.WhiteNoise() + sw.RandomWalk(); got {value!r:.60}."
         )
+    n_parameters = len(Form.of(value, (), 1).parameters)
+    if n_parameters > _MOST_PARAMETERS:
+        raise ValueError(
+            f"{name} has {n_parameters:,} parameters, and at most {_MOST_PARAMETERS} can be "
+            "fitted. Use fewer lags or terms."
+        )
     return value
+
+
+def fewest_values(form: Form, n_regressors: int) -> int:
+    """Return how many observed values a fit needs."""
+    return max(n_regressors + form.free().size + _SPARE_VALUES, _FEWEST_VALUES)
 
 
 def prepare(x: Array, design: Array, degree: int, form: Form) -> tuple[Regression, Form]:
     """Bring a series and a form to the same convenient units."""
-    needed = design.shape[1] + form.free().size + _SPARE_VALUES
+    needed = fewest_values(form, design.shape[1])
     if np.count_nonzero(~np.isnan(x)) < needed:
         raise Unfittable(f"the parameters and regressors need at least {needed} values")
     regression = Regression.of(x, design, degree)
@@ -51,15 +64,22 @@ def unit_factors(form: Form, regression: Regression) -> Array:
     return np.where(form.is_variance, regression.scale**2, 1.0)
 
 
-def all_coefficients(fit: NoiseFit, values: Array) -> tuple[Array, Array]:
-    """Return the coefficients of the fit's own design, and their covariance at `values`."""
+def own_rows(fit: NoiseFit, degree: int) -> Array:
+    """Return which regressors were asked for. A smooth process may have added polynomials."""
+    regression = fit.coefficients.regression
+    return np.delete(np.arange(len(regression.design)), np.s_[degree + 1 : regression.degree + 1])
+
+
+def coefficients_of(fit: NoiseFit, degree: int) -> tuple[Array, Array]:
+    """Return the coefficients that were asked for and their covariance, in the data's units."""
     regression = fit.coefficients.regression
     estimates = regression.completed(fit.coefficients.fitted.coefficients)
-    known = fit.coefficients.covariance(values)
+    known = fit.coefficients.covariance(fit.centre)
     n_hidden = estimates.size - len(known)
     covariance = np.diag(np.full(estimates.size, np.inf))
     covariance[n_hidden:, n_hidden:] = known * regression.scale**2
-    return regression.first_fit + estimates * regression.scale, covariance
+    own = own_rows(fit, degree)
+    return (regression.first_fit + estimates * regression.scale)[own], covariance[np.ix_(own, own)]
 
 
 def satterthwaite_dof(log_slopes: Array, covariance: Array) -> Array:
@@ -81,22 +101,19 @@ def fit_noise_regression(x: Array, design: Array, degree: int, process: Process)
     regression, form = prepare(x, design, degree, Form.of(process, (), x.size))
     fit = fit_by_likelihood(regression, form, restricted_only=True)
     values = fit.values
-    coefficients, covariance = all_coefficients(fit, values)
+    coefficients, covariance = coefficients_of(fit, degree)
 
     def log_variances(at: Array) -> Array:
         return np.log(np.diag(fit.coefficients.covariance(at)))
 
-    of_values = fit.deviance.covariance(values)
+    of_values = fit.deviance.covariance(values, form.inside(values))
     slopes = form.jacobian(log_variances, values, np.sqrt(np.diag(of_values)))
-    dof = np.full(coefficients.size, np.inf)
+    dof = np.full(len(fit.coefficients.regression.design), np.inf)
     dof[dof.size - slopes.shape[1] :] = satterthwaite_dof(slopes, of_values)
 
-    added = np.arange(degree + 1, fit.coefficients.regression.degree + 1)
-    own = np.delete(np.arange(coefficients.size), added)
     noise = form.process(fit.values * unit_factors(form, regression))
-    return NoiseRegression(
-        coefficients[own], covariance[np.ix_(own, own)], dof[own], noise, _delta_of(noise)
-    )
+    own_dof = dof[own_rows(fit, degree)]
+    return NoiseRegression(coefficients, covariance, own_dof, noise, _delta_of(noise))
 
 
 def _delta_of(process: Process) -> float:

@@ -209,6 +209,30 @@ class Form:
         """Tell which parameters belong to a term that has some variance."""
         return np.array([values[self.variances[one.term]] > 0 for one in self.parameters])
 
+    def inside(self, values: Array) -> Array:
+        """Return the `smooth` parameters that could move either way from `values`."""
+        movable = self.present(values) & (values > self.lower) & (values < self.upper)
+        return self.smooth[movable[self.smooth]]
+
+    def distance(self, values: Array, others: Array) -> float:
+        """Return the largest difference in a shape or a frequency."""
+        return float(np.abs(values - others)[~self.is_variance].max(initial=0))
+
+    def handicap(self, values: Array) -> float:
+        """Return a deviance to add when local minima are compared.
+
+        An AR or MA root near 1 only shifts a free delta by one, so an ARFIMA model has a twin
+        that fits about as well by construction. Its valley is narrow, and counts for less.
+        """
+        total = 0.0
+        for one in self.parameters:
+            if one.field == "delta" and not one.fixed:
+                term = self.unit_term(one.term, self.shape_of(one.term, values))
+                if isinstance(term, ARFIMAProcess):
+                    gains_at_zero = np.abs([1 - sum(term.ar), 1 + sum(term.ma)])
+                    total -= 2 * np.log(np.clip(2 * gains_at_zero, _LEAST_LOSS, 1)).sum()
+        return total
+
     def jacobian(self, function: Callable[[Array], Array], values: Array, errors: Array) -> Array:
         """Return a function's derivatives, a row for each parameter that has a standard error."""
         here = function(values)
@@ -224,7 +248,7 @@ class Form:
         """The positions and sign of the AR and MA polynomials that bounds do not keep stable."""
         found = []
         for number in range(len(self.terms)):
-            for field, sign in (("ar", -1), ("ma", 1)):
+            for field, sign in (("ar", 1), ("ma", -1)):
                 own = [
                     position
                     for position, one in enumerate(self.parameters)
@@ -239,7 +263,7 @@ class Form:
         if not values[self.variances].any():
             return False
         return all(
-            largest_root(np.append(1.0, sign * values[positions])) <= self.largest_radius
+            largest_root(tuple((sign * values[positions]).tolist())) <= self.largest_radius
             for positions, sign in self._polynomials
         )
 

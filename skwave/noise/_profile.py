@@ -4,6 +4,7 @@ A parameter's profile is kept as a few nodes: values, and the normal scores that
 The score is the signed root of the rise in deviance (Venzon and Moolgavkar 1988).
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _TARGETS = (1.0, 2.0, 3.1)  # scores at which nodes are wanted
 _NODES_A_SIDE = 8
 N_NODES = 2 * _NODES_A_SIDE + 1
 _LONGEST_JUMP = 1.7  # in score, between two nodes
+_LEAST_RISE = 0.1  # in score: where the profile is flatter, a node would tell nothing
+_NEAR_ENOUGH = 0.4  # in score, to count as a target
 _MOST_TRIES = 24
 _FASTEST_GROWTH = 4  # of a step over the last one
 _TOLERANCE = 0.03  # in deviance; what is left of it is foreseen well
@@ -30,14 +33,42 @@ _HOPELESS_RUN = 6
 class Profile(NamedTuple):
     """Rising `values` and `scores`, (..., N_NODES), padded with NaN.
 
-    A side whose last node is repeated with an infinite score has reached the end of its range.
+    The first and the last node, whose scores are infinite, are the ends of the parameter's range.
     """
 
     values: Array
     scores: Array
 
 
-def _padded(nodes: list[tuple[float, float]]) -> Profile:
+class Node(NamedTuple):
+    """A point of a profile."""
+
+    value: float
+    score: float
+
+
+class _Valley(NamedTuple):
+    """A local minimum, with its score and the deviance from which scores count in it."""
+
+    values: Array
+    score: float
+    datum: float
+
+
+def _valleys(deviance: Deviance, local_minima: Sequence[Array]) -> list[_Valley]:
+    """Return the best minimum, which is the first, and the others that an interval may reach."""
+    handicap = deviance.form.handicap
+    lowest = deviance(local_minima[0])
+    valleys = [_Valley(local_minima[0], 0.0, lowest)]
+    for values in local_minima[1:]:
+        datum = lowest + handicap(local_minima[0]) - handicap(values)
+        score = np.sqrt(max(deviance(values) - datum, 0))
+        if score < _TARGETS[-1] - _NEAR_ENOUGH:
+            valleys.append(_Valley(values, score, datum))
+    return valleys
+
+
+def _padded(nodes: Sequence[tuple[float, float]]) -> Profile:
     table = np.full((N_NODES, 2), np.nan)
     table[: len(nodes)] = nodes
     return Profile(*table.T)
@@ -62,40 +93,58 @@ def _next_node(
     return minimise(deviance, alone, others, _TOLERANCE)
 
 
-def _one_side(
-    deviance: Deviance, best: Minimum, position: int, covariance: Array, sign: int
-) -> list[tuple[float, float]]:
-    """Walk away from the minimum in steps of about one score, and return (value, score)."""
+def _one_side(deviance: Deviance, start: _Valley, position: int, sign: int) -> list[Node]:
+    """Walk away from a minimum in steps of about one score."""
     form = deviance.form
     end = form.upper[position] if sign > 0 else form.lower[position]
+    covariance = deviance.covariance(start.values, form.smooth)
     direction = covariance[position] / covariance[position, position]
     step = np.sqrt(covariance[position, position])
-    last, score = best.values, 0.0
-    nodes: list[tuple[float, float]] = []
+    last, score = start.values, start.score
+    nodes = [Node(last[position], score)]
     for _ in range(_MOST_TRIES):
         if last[position] == end:
             break
         step = min(step, abs(end - last[position]))
         node = _next_node(deviance, position, last, direction, sign * step)
-        reached = np.sqrt(max(node.deviance - best.deviance, 0))
+        reached = np.sqrt(max(node.deviance - start.datum, 0))
         if reached > score + _LONGEST_JUMP:
             step *= max(1 / (reached - score), 0.5 if np.isinf(reached) else 0.2)
             continue
         direction = (node.values - last) / (sign * step)
         rise = reached - score
-        if rise > 0.1:  # where the profile is flat, nodes would tell nothing
-            nodes.append((node.values[position], sign * reached))
+        if rise > _LEAST_RISE:
+            nodes.append(Node(node.values[position], reached))
             score = reached
         last = node.values
-        if score > _TARGETS[-1] - 0.4:
-            return nodes[-_NODES_A_SIDE:]
-        target = next(target for target in _TARGETS if target >= score + 0.4)
+        if score > _TARGETS[-1] - _NEAR_ENOUGH:
+            return [*nodes, Node(end, np.inf)]
+        target = next(target for target in _TARGETS if target >= score + _NEAR_ENOUGH)
         step *= min((target - score) / max(rise, 1e-9), _FASTEST_GROWTH)
     # The range, or the stable models, ended before the data ruled anything out.
-    ending = [(last[position], sign * (score + 0.1)), (last[position], sign * np.inf)]
-    if nodes and nodes[-1][0] == last[position]:
-        ending = ending[1:]
-    return (nodes + ending)[-_NODES_A_SIDE:]
+    return [*nodes, Node(last[position], score + _LEAST_RISE), Node(last[position], np.inf)]
+
+
+def _envelope(deviance: Deviance, valleys: list[_Valley], position: int, sign: int) -> list[Node]:
+    """Return the nodes on one side of the best minimum, from it outwards, with signed scores.
+
+    Where another minimum lies on that side, the nodes span the ridge between the two. An interval
+    then holds every value that the data allow.
+    """
+    best = valleys[0]
+    centre = best.values[position]
+    found = []
+    for start in valleys:
+        if start is best or sign * (start.values[position] - centre) > 0:
+            found += _one_side(deviance, start, position, sign)
+    inwards = sorted(found, key=lambda node: (-sign * node.value, node.score))
+    kept: list[Node] = []
+    for node in inwards:
+        is_lower = not kept or (node.score < kept[-1].score and node.value != kept[-1].value)
+        if is_lower and 0 < node.score < np.inf and node.value != centre:
+            kept.append(node)
+    nodes = [Node(inwards[0].value, np.inf), *kept][:_NODES_A_SIDE]
+    return [Node(value, sign * score) for value, score in reversed(nodes)]
 
 
 def _scan(deviance: Deviance, values: Array, position: int, n: int) -> tuple[Array, Array]:
@@ -143,14 +192,16 @@ def _frequency_profile(deviance: Deviance, values: Array, position: int, n: int)
     frequencies, deviances = _scan(deviance, values, position, n)
     density = np.exp((deviances.min() - deviances) / 2)
     mass = integrate.cumulative_trapezoid(density, frequencies, initial=0)
-    scores = np.linspace(-4, 4, N_NODES)
-    return Profile(np.interp(special.ndtr(scores), mass / mass[-1], frequencies), scores)
+    scores = np.array([-np.inf, *np.linspace(-3.5, 3.5, N_NODES - 2), np.inf])
+    quantiles = np.interp(special.ndtr(scores), mass / mass[-1], frequencies)
+    quantiles[[0, -1]] = deviance.form.lower[position], deviance.form.upper[position]
+    return Profile(quantiles, scores)
 
 
-def profiles(deviance: Deviance, values: Array, n: int) -> Profile:
-    """Return a row of nodes for each parameter, about the minimum at `values`."""
-    best = Minimum(values, deviance(values))
-    covariance = deviance.covariance(values)
+def profiles(deviance: Deviance, local_minima: Sequence[Array], n: int) -> Profile:
+    """Return a row of nodes for each parameter, about the first and lowest of `local_minima`."""
+    values = local_minima[0]
+    valleys = _valleys(deviance, local_minima)
     rows = []
     for position, one in enumerate(deviance.form.parameters):
         centre = values[position]
@@ -159,23 +210,30 @@ def profiles(deviance: Deviance, values: Array, n: int) -> Profile:
         elif one.kind == "frequency":
             rows.append(_frequency_profile(deviance, values, position, n))
         else:
-            below = _one_side(deviance, best, position, covariance, -1)
-            above = _one_side(deviance, best, position, covariance, 1)
+            below = _envelope(deviance, valleys, position, -1)
+            above = _envelope(deviance, valleys, position, 1)
             rows.append(_padded([*below[::-1], (centre, 0), *above]))
     return Profile(*np.array(rows).transpose(1, 0, 2))
 
 
 def values_at(values: Array, scores: Array, wanted: Array) -> Array:
-    """Read one parameter's profile at the `wanted` scores.
-
-    Beyond its nodes, a side that did not reach the end of its range goes on in a straight line.
-    """
+    """Read one parameter's profile at the `wanted` scores. Beyond its nodes it runs straight."""
     finite = np.isfinite(scores)
-    if finite.sum() < 2:
-        return np.full(wanted.shape, values[finite][0] if finite.any() else np.nan)
     x, y = scores[finite], values[finite]
+    if x.size < 2:
+        return np.full(wanted.shape, y[0] if y.size else np.nan)
     within = np.clip(wanted, x[0], x[-1])
-    slope_below = 0 if -np.inf in scores else (y[1] - y[0]) / (x[1] - x[0])
-    slope_above = 0 if np.inf in scores else (y[-1] - y[-2]) / (x[-1] - x[-2])
-    beyond = (wanted - within) * np.where(wanted < 0, slope_below, slope_above)
-    return np.clip(interpolate.pchip_interpolate(x, y, within), y[0], y[-1]) + beyond
+    unit = np.abs(y).max()  # the interpolant multiplies slopes, which could overflow
+    found = unit * interpolate.pchip_interpolate(x, y / unit, within)
+    slopes = np.diff(y) / np.diff(x)
+    found += (wanted - within) * np.where(wanted < 0, slopes[0], slopes[-1])
+    return np.clip(found, np.nanmin(values), np.nanmax(values))
+
+
+def bounds(estimates: Array, values: Array, scores: Array, alpha: float) -> tuple[Array, Array]:
+    """Return the intervals of `estimates`, whose profiles have one more axis, of nodes."""
+    wanted = special.ndtri(np.array([alpha / 2, 1 - alpha / 2]))
+    limits = np.empty((*estimates.shape, 2))
+    for index in np.ndindex(estimates.shape):
+        limits[index] = values_at(values[index], scores[index], wanted)
+    return np.minimum(limits[..., 0], estimates), np.maximum(limits[..., 1], estimates)

@@ -46,9 +46,8 @@ class Deviance:
         ridge = _RIDGE * np.diag(curvature) + _SHAPE_RIDGE * ~self.form.is_variance[free]
         return curvature + np.diag(ridge)
 
-    def covariance(self, values: Array) -> Array:
-        """Return the large-sample covariances of the estimates: zero for those that are held."""
-        free = self.form.smooth
+    def covariance(self, values: Array, free: Array) -> Array:
+        """Return the large-sample covariances of the `free` values, and zero for the others."""
         covariance = np.zeros((values.size, values.size))
         if free.size:
             inverse = solve(self.firm_curvature(values, free), np.eye(free.size))

@@ -94,7 +94,7 @@ class EnergyDeviance(Deviance):
         dof = np.add.reduceat(self.dof, starts)
         ratio = np.add.reduceat(self.energy / self.model(values), starts) / dof
         scores = cube_root_residual(ratio, 2 / dof) * np.sqrt(dof / 2)
-        slopes = self.model.log_slopes(values, self.form.smooth) * self.dof
+        slopes = self.model.log_slopes(values, self.form.inside(values)) * self.dof
         directions = np.add.reduceat(slopes, starts, axis=1) / np.sqrt(dof)
         sizes = np.linalg.norm(directions, axis=1)
         directions = (directions[sizes > 0] / sizes[sizes > 0, None]).T

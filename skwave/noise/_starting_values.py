@@ -14,6 +14,8 @@ from skwave.noise._spectral_likelihood import EnergyDeviance
 
 _TRIALS_PER_SHAPE = 12
 _DESCENTS_PER_SHAPE = 2
+_MOST_SHAPES_SEARCHED = 6  # more get no more trials: they are lags of one polynomial, as a rule
+_SAME_VALLEY = 0.3  # the distance between shapes
 _ROUGH = 0.01  # in deviance
 _SMOOTHING = 7  # bands, for the first weights
 
@@ -27,7 +29,9 @@ _USUAL_HURST = (0.05, 0.95)
 def _spread_points(n_shapes: int) -> Array:
     """Return points that fill the unit cube evenly, the same in every run."""
     halton = qmc.Halton(n_shapes, scramble=False)
-    return halton.random(_TRIALS_PER_SHAPE * n_shapes + 1)[1:]
+    points = halton.random(_TRIALS_PER_SHAPE * min(n_shapes, _MOST_SHAPES_SEARCHED))
+    points[0] = 0.5  # in place of a corner: no autoregression and no moving average
+    return points
 
 
 def _from_partials(partials: Array) -> Array:
@@ -109,8 +113,18 @@ def best_starts(deviance: EnergyDeviance, peaks: Sequence[float]) -> list[Minimu
             values = _with_variances(deviance, values)
             trials.append(Minimum(values, deviance(values)))
     trials.sort(key=lambda trial: trial.deviance)
-    n_descents = max(_DESCENTS_PER_SHAPE * n_shapes - 1, 1)
-    minima = [
-        minimise(deviance, trial.values, form.smooth, _ROUGH) for trial in trials[:n_descents]
-    ]
+    n_descents = max(_DESCENTS_PER_SHAPE * min(n_shapes, _MOST_SHAPES_SEARCHED) - 1, 1)
+    minima: list[Minimum] = []
+    visited: list[Array] = []
+    for values, _, _ in trials:
+        if len(minima) < n_descents and all(_apart(form, values, other) for other in visited):
+            minima.append(minimise(deviance, values, form.smooth, _ROUGH))
+            visited += [values, minima[-1].values]
     return sorted(minima, key=lambda minimum: minimum.deviance)
+
+
+def _apart(form: Form, values: Array, others: Array) -> bool:
+    """Tell whether a descent from `values` may end elsewhere than one from `others`."""
+    frequencies = form.free("frequency")
+    at_another_peak = (values[frequencies] != others[frequencies]).any()
+    return at_another_peak or form.distance(values, others) > _SAME_VALLEY

@@ -1,8 +1,10 @@
 """The fractional and autoregressive process models."""
 
+import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -22,6 +24,7 @@ from skwave.processes._stream import fd_chunks
 __all__ = ["ARFIMAProcess", "FDProcess", "FGNProcess", "PowerLawProcess", "SpectralProcess"]
 
 _LARGEST_RADIUS = 1 - 1e-6  # of an autoregression: its response then lasts 45 million lags
+_SLOW_RADIUS = 0.99  # above it, solving for the first lags is faster than a run-in
 _FORGOTTEN = 45  # e-foldings, after which an impulse response is far below rounding error
 
 
@@ -140,11 +143,14 @@ class FGNProcess(Process):
         return self.sigma2 * np.append(1.0, lags**power * bend / 2)
 
 
-def largest_root(polynomial: Array) -> float:
-    """Return the largest modulus of the roots of z^p + c_1 z^(p-1) + ..., given [1, c_1, ...]."""
-    if polynomial.size <= 2:  # fits build thousands of these, and numpy.roots is slow
-        return float(np.abs(polynomial[1:]).sum())
-    return float(np.abs(np.roots(polynomial)).max(initial=0))
+@lru_cache(maxsize=64)
+def largest_root(ar: tuple[float, ...]) -> float:
+    """Return the largest modulus of the roots of z^p - ar_1 z^(p-1) - ... - ar_p."""
+    if len(ar) > 2:
+        return float(np.abs(np.roots([1.0, *(-term for term in ar)])).max())
+    # A fit asks thousands of times, and the quadratic formula is far quicker than numpy.roots.
+    first, second = (*ar, 0.0, 0.0)[:2]
+    return abs(abs(first) + cmath.sqrt(first * first + 4 * second)) / 2
 
 
 @dataclass(frozen=True)
@@ -197,7 +203,7 @@ class ARFIMAProcess(Process):
     @property
     def _radius(self) -> float:
         """The factor by which the slowest part of the autoregression decays in a step."""
-        return largest_root(self._ar_polynomial)
+        return largest_root(tuple(self.ar))
 
     @property
     def _order(self) -> int:
@@ -207,6 +213,13 @@ class ARFIMAProcess(Process):
         backshift = np.exp(-2j * np.pi * f)
         response = polyval(backshift, self._ma_polynomial) / polyval(backshift, self._ar_polynomial)
         return self.sigma2 * np.abs(response) ** 2 * fd_sdf(f, self.delta)
+
+    def _quick_acvs(self, n: int) -> Array:
+        if self.delta != self._order or self._radius < _SLOW_RADIUS:
+            return self._stationary_acvs(n)
+        from statsmodels.tsa.arima_process import arma_acovf  # slow to import
+
+        return arma_acovf(self._ar_polynomial, self._ma_polynomial, n, float(self.sigma2))
 
     def _stationary_acvs(self, n: int) -> Array:
         # The ARMA filter acts on the FD process' autocovariances twice, forwards and backwards.

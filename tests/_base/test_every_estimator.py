@@ -52,9 +52,10 @@ def test_units_and_offsets_do_not_matter(estimator, grid, factor, offset):
         clone(estimator).fit(v.assign_attrs(units="K")).result_ for v in (x, x * factor + offset)
     )
     for name, values in floats(plain).items():
-        if name not in ("llf", "aic", "bic", "params", "bse"):
+        has_mixed_units = "parameter" in values.dims  # these have tests of their own
+        if name not in ("llf", "aic", "bic") and not has_mixed_units:
             scale = factor ** POWERS.get(values.attrs.get("units"), 0)
-            shifted = moved.dataset[name] - offset * (name == "trend")
+            shifted = moved.dataset[name] - offset * (name in ("trend", "coefficients"))
             assert_allclose(shifted / scale, values, rtol=2e-4, atol=1e-5, err_msg=name)
 
 
@@ -133,9 +134,8 @@ def test_reports_keep_names_as_text(estimator, n_series):
 
 
 def test_threads_change_nothing(estimator):
-    x = sw.FDProcess(0.2).simulate(
-        300, 4 if "Wavestrap" in repr(estimator) else 450, random_state=0
-    )
+    one_by_one = isinstance(estimator, sw.Wavestrap | sw.ProcessFit)
+    x = sw.FDProcess(0.2).simulate(300, 4 if one_by_one else 450, random_state=0)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "delta is at the")
         one, two = (clone(estimator).set_params(n_jobs=n).fit_transform(x) for n in (1, 2))

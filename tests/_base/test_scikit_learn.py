@@ -10,15 +10,22 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import skwave as sw
+from skwave.noise._process_plan import ProcessPlan
 
 
-def lengthened(kind):
-    """The checks feed 2 to 5 columns. This subclass spreads each row over 64 values."""
+def lengthened(kind, coarse=False):
+    """The checks feed 2 to 5 columns. This subclass spreads each row over 64 values.
+
+    If `coarse`, there are only a few distinct rows, so that their fits can be remembered.
+    """
 
     def _read(self, *args, **options):
         batch, rng = kind._read(self, *args, **options), np.random.default_rng(0)
         weights, phases = rng.normal(size=(batch.axis.size, 64)), rng.normal(size=64)
-        values = np.sin(np.nan_to_num(batch.values) @ weights + phases)
+        rows = np.nan_to_num(batch.values)
+        if coarse:
+            rows, weights = np.floor(rows[..., :1] % 4), weights[:1]
+        values = np.sin(rows @ weights + phases)
         values[..., 30] += 0 * batch.values.sum(axis=-1)  # a NaN becomes an inner gap
         return replace(
             batch, values=values, axes=(replace(batch.axis, size=64, given_labels=None),)
@@ -55,8 +62,29 @@ ESTIMATORS = [
             sw.TrendTest,
         )
     ),
+    lengthened(sw.ProcessFit, coarse=True)(sw.WhiteNoise()),
     lengthened(sw.Wavestrap)(n_resamples=3, resampling="iid", basis="dwt"),
 ]
+
+
+_REMEMBERED = {}
+
+
+@pytest.fixture(autouse=True)
+def _fit_each_row_once(monkeypatch):
+    """The checks fit thousands of rows, which is slow for ProcessFit."""
+
+    def remembering(method):
+        def wrapper(plan, x):
+            key = method.__name__, plan, x.tobytes()
+            if key not in _REMEMBERED:
+                _REMEMBERED[key] = method(plan, x)
+            return _REMEMBERED[key]
+
+        return wrapper
+
+    for name in ("_all_outputs", "_estimates_only"):
+        monkeypatch.setattr(ProcessPlan, name, remembering(getattr(ProcessPlan, name)))
 
 
 def excuses(estimator):
