@@ -3,17 +3,14 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from skwave._input.axis_reader import AxisRead, AxisRequest, arrange, read_axis
+from skwave._input.axis_reader import AxisRequest, arrange, read_axis
 from skwave._input.batch import Batch
 from skwave._input.containers import Layout
+from skwave._input.doubtful_labels import warn_of_doubtful_labels
 from skwave._input.screening import screen
 from skwave._input.unpacked import Unpacked
 from skwave._input.values import is_lazy
-from skwave._support.warning import warn
-
-_FEWEST_ROWS_KEPT = 0.6  # a table that keeps fewer was filtered, rather than rid of its NaNs
 
 
 def axis_requests(raw: Unpacked, sampling_interval: Any, spelling: str = "") -> list[AxisRequest]:
@@ -29,26 +26,6 @@ def axis_requests(raw: Unpacked, sampling_interval: Any, spelling: str = "") -> 
         n_series = 1 if is_lazy(raw.values) else raw.values.size // raw.values.shape[axis]
         requests.append(AxisRequest(name, attrs, step, is_time, n_series, spelling))
     return requests
-
-
-def _warn_of_row_numbers(labels: pd.Index, found: AxisRead, request: AxisRequest) -> None:
-    """Warn if an index that may hold mere row numbers changes the values' order or spacing."""
-    axis = found.axis
-    if labels.name is not None or labels.dtype.kind not in "iu" or axis.labels.dtype.kind != "i":
-        return
-    if labels.min() == 0 and not labels.is_monotonic_increasing:
-        warn(
-            "The index of X looks like row numbers, and is out of order. The values are put in "
-            "its order. If they are in time order already, use X.reset_index(drop=True)."
-        )
-        return
-    is_interleaved = request.sampling_interval is None and 0 <= labels.min() < axis.step != 1
-    if is_interleaved or (axis.step == 1 and len(labels) < _FEWEST_ROWS_KEPT * axis.size):
-        warn(
-            f"The index of X ({', '.join(map(str, labels[:3]))}, ...) looks like the row numbers "
-            "of a filtered table. They count as times, which sets the step and the gaps. If the "
-            "values are consecutive, use X.reset_index(drop=True); if not, name the index."
-        )
 
 
 def _check_values(values: Any, may_be_all_missing: bool) -> bool:
@@ -78,7 +55,7 @@ def to_batch(
         size, labels = values.shape[axis], raw.labels.get(request.name)
         found = read_axis(size, labels, request)
         if labels is not None and found.placements:
-            _warn_of_row_numbers(labels, found, request)
+            warn_of_doubtful_labels(labels, found, request)
         values = arrange(values, axis, found.source)
         has_missing |= found.axis.size > size
         axes.append(found.axis)

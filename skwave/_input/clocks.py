@@ -7,6 +7,8 @@ from skwave._types import Array
 
 SECONDS_A_DAY = 86400
 _LONGEST_HOLIDAY = 10  # trading days; a longer closure is a gap
+_JULIAN_YEAR = 365.25  # days
+_ROUNDED_DAY = 0.1  # rounding may put New Year that much too early
 _LEAP_DAY = 60  # its number in the year
 
 
@@ -89,6 +91,15 @@ def dates_of_decimal_years(labels: pd.Index) -> pd.DatetimeIndex:
 def seconds_of_decimal_years(labels: pd.Index) -> Array:
     """Count seconds, of which a leap year's decimals hold more."""
     return seconds(dates_of_decimal_years(labels))
+
+
+def seconds_of_julian_years(labels: pd.Index, first_day: float) -> Array:
+    """Count seconds for labels made as the year plus (`first_day` + days gone by) / 365.25."""
+    values = labels.to_numpy(dtype=float) - first_day / _JULIAN_YEAR
+    year = np.floor(values + _ROUNDED_DAY / _JULIAN_YEAR)
+    new_year = (year.astype(np.int64) - 1970).astype("M8[Y]").astype("M8[D]").astype(float)
+    days = new_year + (values - year) * _JULIAN_YEAR
+    return SECONDS_A_DAY * (days - days[0])
 
 
 def months_of_decimal_years(labels: pd.Index) -> Array:

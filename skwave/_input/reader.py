@@ -87,6 +87,20 @@ def _read_list(raws: list[Unpacked], sampling_interval: Any, joint: bool) -> Bat
     return _stack(batches, labelled.axis)
 
 
+def _indexes(array: xr.DataArray) -> xr.Coordinates:
+    return array.reset_coords(drop=True).coords
+
+
+def _refuse_unlike_tables(X: list[Any] | tuple[Any, ...]) -> None:
+    """Tables and grids in a list are stacked by position, which only equal labels allow."""
+    labelled = [xr.DataArray(item) for item in X if isinstance(item, pd.DataFrame | xr.DataArray)]
+    if labelled and not all(_indexes(item).equals(_indexes(labelled[0])) for item in labelled):
+        raise ValueError(
+            "X lists tables or grids with different labels. Join them first, as with pandas.concat "
+            "or xarray.concat."
+        )
+
+
 def unpack_any(X: Any, dim: Dim, supervised: bool) -> Unpacked:
     """Unpack X in one piece. The series of a list must then have the same labels."""
     if not _lists_labelled_series(X, dim):
@@ -120,6 +134,8 @@ def read(
         raise ValueError(f"dim={dim!r} names a field, but this method takes series. Name one dim.")
     if _lists_labelled_series(X, dim):
         return _read_list(_unpack_each(X, dim), sampling_interval, joint)
+    if joint and isinstance(X, list | tuple):
+        _refuse_unlike_tables(X)
     spelling = "" if like is None else like.spelling
     return to_batch(unpack(X, dim, supervised), sampling_interval, spelling=spelling)
 

@@ -88,6 +88,7 @@ GRIDS = {
     "YYYY.MM": (MONTHS[:N].strftime("%Y.%m").astype(float), 1, "month"),
     "YYYY.Q": (pd.Index([1900 + k // 4 + (k % 4 + 1) / 10 for k in range(N)]), 3, "month"),
     "decimal years of days": (decimal_years(new_year("D")), 1 / 365.25, "year"),
+    "days over 365.25": (new_year("D").year + new_year("D").day_of_year / 365.25, 1 / 365.25, None),
     "rounded ones": (decimal_years(new_year("D"), 3), 1 / 365.25, "year"),
     "decimal years of hours": (decimal_years(new_year("h"), 7), 1 / 8766, "year"),
     "decimal years at mid-month": (
@@ -183,6 +184,20 @@ def test_the_slope_is_per_hour_for_packed_hours():
 
 def test_numbers_that_could_be_days_of_one_year_stay_numbers():
     assert "units" not in fit(pd.Series(VALUES, np.arange(N) + 2_001_001)).scale.attrs
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [100 * hour + minute for hour in range(1, 5) for minute in range(60)],
+        [100 * month + day for month in range(200001, 200009) for day in range(1, 31)],
+        [100 * year + week for year in range(2003, 2011) for week in range(1, 53)],
+    ],
+    ids=["HHMM", "360 days", "52 weeks"],
+)
+def test_packed_dates_of_unknown_forms_give_a_warning(labels):
+    with pytest.warns(UserWarning, match="last digits start again"):
+        fit(pd.Series(np.resize(VALUES, len(labels)), pd.Index(labels, name="time")))
 
 
 def test_an_interval_keeps_its_nanoseconds():

@@ -82,6 +82,11 @@ def test_the_second_input_is_spelled_like_the_first():
     assert_allclose(by_test(s, s.iloc[:50]), 1)  # alone, the days of one year would be counts
 
 
+def test_a_list_of_grids_with_different_times_is_refused(grid):
+    with pytest.raises(ValueError, match="Join them first"):
+        sw.Wavestrap(joint=True).fit([grid[:-12, 0].T, grid[12:, 0].T])
+
+
 def test_series_that_share_little_give_a_warning():
     with pytest.warns(sw.AssumptionWarning, match="share only 100 times, so 67%"):
         by_covariance(dated(), dated()[:100])
