@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 from scipy import fft, special
-from scipy.optimize.elementwise import find_root
 
 from skwave._stats.fractional import fd_acvs
 from skwave._stats.theory import fold_lags
@@ -24,6 +23,8 @@ _NEARLY_NONSTATIONARY = 0.45  # the autocovariances grow without bound towards 1
 # Gauss-Hermite quadrature over the error of delta. The middle node is the estimate itself.
 NODES, _WEIGHTS = hermite_e.hermegauss(7)
 _MIDDLE = NODES.size // 2
+_MOST_NEWTON_STEPS = 100
+_CONVERGED = 1e-7  # the next step would be about its square
 
 
 class TrendFit(NamedTuple):
@@ -106,17 +107,19 @@ def slope_bounds(
 
     The slope's error follows a mixture of t distributions, one for each node of delta.
     """
-    scale = node_error[..., _MIDDLE]
-    ratios = np.moveaxis(node_error / scale[..., None], -1, 0)
-
-    def excess_chance(log_half_width: Array, dof: Array, *ratios: Array) -> Array:
-        tails = 2 * special.stdtr(dof, -np.exp(log_half_width) / np.array(ratios))
-        return np.tensordot(_WEIGHTS, tails, axes=1) / _WEIGHTS.sum() - alpha
-
-    quantile = -special.stdtrit(error_dof, alpha / 2)
-    bracket = np.log(quantile * ratios.min(axis=0) / 2), np.log(quantile * ratios.max(axis=0) * 2)
-    root = find_root(excess_chance, bracket, args=(error_dof, *ratios), tolerances={"xatol": 1e-9})
-    half_width = scale * np.exp(root.x)
+    dof, weights = np.asarray(error_dof)[..., None], _WEIGHTS / _WEIGHTS.sum()
+    peak_density = np.exp(-special.betaln(dof / 2, 0.5)) / np.sqrt(dof)
+    # The chance of a larger error is convex in the half width, so from the narrowest node's
+    # interval Newton's method rises steadily to where it is alpha.
+    half_width = -special.stdtrit(error_dof, alpha / 2) * node_error.min(axis=-1)
+    for _ in range(_MOST_NEWTON_STEPS):
+        t = half_width[..., None] / node_error
+        chance = 2 * special.stdtr(dof, -t) @ weights
+        density = peak_density * (1 + t**2 / dof) ** (-(dof + 1) / 2)
+        relative_step = (chance - alpha) / (2 * (t * density) @ weights)
+        half_width = half_width * (1 + relative_step)
+        if not (np.abs(relative_step) > _CONVERGED).any():
+            break
     return slope - half_width, slope + half_width
 
 
