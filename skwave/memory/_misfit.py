@@ -14,9 +14,9 @@ from skwave._input.batch import Batch
 from skwave._types import Array
 from skwave.noise import season_periods, shows_cycle
 
-_CLEAR = 0.001  # a p-value of the fit test that leaves little doubt
-_FALSE_RATE = 0.004  # of such p-values on FD series, at most: the test is only approximate
-_FALSE_WARNINGS = 0.005  # the share of batches of FD series that may get a warning
+_CLEAR = 0.004  # a p-value of the fit test that leaves little doubt
+_FALSE_RATE = 0.008  # of such p-values on FD series, at most: the test is only approximate
+_FALSE_WARNINGS = 0.009  # the share of batches of FD series that may get a warning
 
 
 def _flag_cycles(function: Callable[[Array], Any], periods: tuple[float, ...], x: Array) -> Any:

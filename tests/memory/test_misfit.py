@@ -49,7 +49,7 @@ def test_fd_series_seldom_give_one():
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # none for the batch
         result = sw.FDWaveletMLE().fit(X).result_
-    assert (result.seasonal | (result.gof_pvalue < 0.001)).mean() < 0.01
+    assert (result.seasonal | (result.gof_pvalue < 0.004)).mean() < 0.01
 
 
 def test_a_min_level_is_offered_only_if_it_clearly_fits():
