@@ -13,7 +13,14 @@ from skwave.bootstrap import (
     mcleod_li_test,
 )
 from skwave.homogeneity import VarianceChangePoints, VarianceHomogeneityTest
-from skwave.memory import FDExactMLE, FDWaveletLSE, FDWaveletMLE, TrendTest
+from skwave.memory import (
+    FDExactMLE,
+    FDWaveletLSE,
+    FDWaveletMLE,
+    LongMemory,
+    TrendRegression,
+    TrendTest,
+)
 from skwave.noise import ProcessFit
 from skwave.processes import (
     ARFIMAProcess,
@@ -60,6 +67,7 @@ __all__ = [
     "FDWaveletMLE",
     "FGNProcess",
     "GegenbauerProcess",
+    "LongMemory",
     "MODWTTransformer",
     "MRATransformer",
     "MWaveletVariance",
@@ -69,6 +77,7 @@ __all__ = [
     "RandomWalk",
     "RollingWaveletVariance",
     "SpectralProcess",
+    "TrendRegression",
     "TrendTest",
     "VarianceChangePoints",
     "VarianceHomogeneityTest",

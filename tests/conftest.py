@@ -30,6 +30,8 @@ ANALYSERS = {
     "lse-robust": lambda: sw.FDWaveletLSE(n_levels=3, robust=True),
     "process": lambda: sw.ProcessFit(sw.WhiteNoise()),
     "trend": lambda: sw.TrendTest(n_levels=4),
+    "long-memory": sw.LongMemory,
+    "trend-regression": sw.TrendRegression,
     "wavestrap": lambda: sw.Wavestrap(n_resamples=20, n_levels=2, random_state=0),
 }
 

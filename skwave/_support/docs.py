@@ -26,6 +26,9 @@ _ENTRIES = {
     a time index.""",
     "sampling_interval": """sampling_interval : float or timedelta, optional
     The step between values. By default it is read from the time labels.""",
+    "season": """season : "auto", float, duration, list of these, or None
+    Cycles to allow for. "auto" takes the year, and the day, from the dates, and none without
+    dates. A number is a period in the unit of time. The data choose the harmonics.""",
     "alpha": """alpha : float
     The level of tests. Intervals cover ``1 - alpha``.""",
     "nan_policy": """nan_policy : {"omit", "raise"}

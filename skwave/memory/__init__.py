@@ -1,6 +1,15 @@
-"""Long-memory estimation and the trend test."""
+"""Long memory and trends."""
 
 from skwave.memory._estimators import FDExactMLE, FDWaveletLSE, FDWaveletMLE
+from skwave.memory._long_memory import LongMemory
 from skwave.memory._trend import TrendTest
+from skwave.memory._trend_regression import TrendRegression
 
-__all__ = ["FDExactMLE", "FDWaveletLSE", "FDWaveletMLE", "TrendTest"]
+__all__ = [
+    "FDExactMLE",
+    "FDWaveletLSE",
+    "FDWaveletMLE",
+    "LongMemory",
+    "TrendRegression",
+    "TrendTest",
+]

@@ -1,17 +1,22 @@
 """Regression on cosine coefficients, and the band energies of its residuals."""
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from skwave._types import Array
 from skwave.noise._bands import Bands, cosine_coefficients
 from skwave.noise._gaps import Sampling
+from skwave.noise._regression import Unfittable
 
 # A band's neighbourhood reaches half its frequency to either side, within these numbers of
 # coefficients: enough for a stable mean square, and few enough to follow the spectrum.
 _LEAST_REACH, _MOST_REACH = 8, 32
+_LOWEST_COEFFICIENTS = 2  # times the root of the length
 # Less than this is left of a band that the regressors use up, but for rounding.
 _NO_DOF = 1e-6
 
@@ -27,19 +32,39 @@ class BandEnergies:
     mean_squares: Array
     dof: Array
 
-    def log_likelihood(self, variances: Array) -> Array:
-        """Return the restricted log likelihood of band variances of shape (..., bands).
-
-        They are those of the complete series: the mean of the SDF over each band.
-        """
-        expected = self.sampling.expected(variances)
-        return -0.5 * (np.log(2 * np.pi * expected) + self.mean_squares / expected) @ self.dof
-
-    def smoothed(self) -> tuple[Array, Array]:
-        """Return the mean square around each band, which needs no model, and its dof."""
+    def smoothed(self) -> Array:
+        """Return the mean square around each band, which needs no model."""
         neighbours = _neighbours(self.sampling.bands)
-        dof = neighbours @ self.dof
-        return neighbours @ (self.dof * self.mean_squares) / dof, dof
+        return neighbours @ (self.dof * self.mean_squares) / (neighbours @ self.dof)
+
+    def smoothed_dof(self) -> Array:
+        """Return the degrees of freedom of `smoothed`."""
+        return _neighbours(self.sampling.bands) @ self.dof
+
+    def steepness(self) -> float:
+        """Return a normal score that is positive if the lowest frequencies put delta above 3/2.
+
+        It is the score of the local Whittle likelihood (Robinson 1995), and needs no model.
+        """
+        lowest = self._lowest_bands()
+        frequencies, dof = self.sampling.bands.frequencies[lowest], self.dof[lowest]
+        levelled = dof * self.mean_squares[lowest] * frequencies**3
+        logs = np.log(frequencies)
+        logs -= dof @ logs / dof.sum()
+        return float(-(levelled @ logs) * dof.sum() / levelled.sum() / np.sqrt(2 * dof @ logs**2))
+
+    def low_level(self) -> float:
+        """Return the mean square of the lowest frequencies over that of all, times the root of n.
+
+        For FD noise it is about 2.5 at delta = -1/2, whatever the length, and less below that.
+        """
+        lowest, sums = self._lowest_bands(), self.dof * self.mean_squares
+        ratio = sums[lowest].sum() / sums.sum() * self.dof.sum() / self.dof[lowest].sum()
+        return float(ratio * math.sqrt(self.sampling.bands.n))
+
+    def _lowest_bands(self) -> slice:
+        bands = self.sampling.bands
+        return slice(bands.edges.searchsorted(_LOWEST_COEFFICIENTS * math.sqrt(bands.n)))
 
 
 @lru_cache(maxsize=256)
@@ -53,82 +78,89 @@ def _neighbours(bands: Bands) -> Array:
 class BandFit:
     """A weighted least-squares fit to cosine coefficients.
 
-    `covariance` holds if the weights were right and there are no gaps. `estimator` has a row for
-    each regressor: the weights on the series' cosine coefficients that give its estimate.
+    `estimator` has a row for each regressor: the weights on the coefficients of the filled series
+    that give its estimate.
     """
 
     estimates: Array
-    covariance: Array
     estimator: Array
     residuals: Array
     energies: BandEnergies
 
-    def contrast_energies(self, rows: Array | slice) -> Array:
-        """Return, for some estimates, the weights on the band variances that give their variance.
+    def contrasts(self, rows: slice) -> Array:
+        """Return some estimates' weights on the cosine coefficients of the complete series.
 
-        That variance holds with gaps, and whatever the weights of the fit were.
+        These give their variances, with gaps too, and whatever the weights of the fit were.
         """
-        sampling = self.energies.sampling
-        return sampling.bands.total(self.contrasts(rows) ** 2)
-
-    def contrasts(self, rows: Array | slice) -> Array:
-        """Return some estimates' weights on the cosine coefficients of the complete series."""
         sampling, weights = self.energies.sampling, self.estimator[rows]
         if sampling.complete:
             return weights
         return cosine_coefficients(sampling.weights_in_time(weights))
 
 
-@dataclass(frozen=True)
-class BandRegression:
-    """The cosine coefficients of a series, of shape (n - 1,), and of its regressors, (p, n - 1).
+class _Solver(NamedTuple):
+    estimator: Array
+    free: Array  # each band's count of coefficients, less their leverage
 
-    The mean is always allowed for, and is not among the regressors.
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Regressors: `columns` through time, (p, n), and their cosine coefficients, (p, n - 1).
+
+    The mean is always allowed for, and is not among them.
     """
 
     sampling: Sampling
-    series: Array
-    regressors: Array
+    columns: Array
+    coefficients: Array
 
     @classmethod
-    def of(cls, x: Array, columns: Array, sampling: Sampling) -> "BandRegression":
-        """Transform a series, with NaN at its gaps, and regressors of shape (p, n)."""
-        return cls(sampling, sampling.coefficients(x), sampling.coefficients(columns))
+    def of(cls, columns: Array, sampling: Sampling) -> "Design":
+        """Fill and transform regressors as a series with this sampling is."""
+        filled = sampling.fill(columns)
+        return cls(sampling, filled, cosine_coefficients(filled))
 
-    def extended(self, more: Array) -> "BandRegression":
-        """Return this regression with the coefficients of more regressors at its end."""
-        return BandRegression(self.sampling, self.series, np.concatenate([self.regressors, more]))
+    def rows(self, keep: Array) -> "Design":
+        """Return some of the regressors."""
+        return Design(self.sampling, self.columns[keep], self.coefficients[keep])
 
-    def fit(self, expected: Array) -> BandFit:
-        """Fit by generalised least squares, given the band variances of the filled series.
+    def extended(self, columns: Array) -> "Design":
+        """Return these regressors with more at their end."""
+        more = Design.of(columns, self.sampling)
+        return Design(
+            self.sampling,
+            np.concatenate([self.columns, more.columns]),
+            np.concatenate([self.coefficients, more.coefficients]),
+        )
 
-        Each coefficient loses its leverage from the degrees of freedom. Fitting a noise model to
-        the energies and refitting with its variances converges to the restricted maximum
-        likelihood estimate (Harville 1977).
+    def fit(self, series: Array, expected: Array | None = None) -> BandFit:
+        """Fit a series' cosine coefficients, weighted by their `expected` band variances, if any.
+
+        Each coefficient loses its leverage from the degrees of freedom, as in restricted maximum
+        likelihood (Harville 1977).
         """
-        bands = self.sampling.bands
-        weighted = self.regressors / bands.spread(expected)
-        covariance = _inverse(weighted @ self.regressors.T)
-        estimator = covariance @ weighted
-        estimates = estimator @ self.series
-        residuals = self.series - estimates @ self.regressors
-        leverage = np.einsum("pk,pk->k", estimator, self.regressors)
-        free = np.maximum(bands.counts - bands.total(leverage), _NO_DOF)
-        mean_squares = bands.total(residuals**2) / free
-        energies = BandEnergies(self.sampling, mean_squares, free * self.sampling.share)
-        return BandFit(estimates, covariance, estimator, residuals, energies)
+        if expected is None or not expected.all():
+            solver = self._ordinary
+        else:
+            solver = self._solver(self.coefficients * self.sampling.bands.spread(1 / expected))
+        estimates = solver.estimator @ series
+        residuals = series - estimates @ self.coefficients
+        mean_squares = self.sampling.bands.total(residuals * residuals) / solver.free
+        energies = BandEnergies(self.sampling, mean_squares, solver.free * self.sampling.share)
+        return BandFit(estimates, solver.estimator, residuals, energies)
 
-    def fit_without_model(self) -> BandFit:
-        """Fit with weights from the smoothed energies of the ordinary least-squares residuals."""
-        ordinary = self.fit(np.ones(self.sampling.bands.size))
-        smooth, _ = ordinary.energies.smoothed()
-        if not len(self.regressors) or not smooth.all():
-            return ordinary
-        return self.fit(smooth)
+    @cached_property
+    def _ordinary(self) -> _Solver:
+        return self._solver(self.coefficients)
 
-
-def _inverse(gram: Array) -> Array:
-    """Invert a Gram matrix whose columns differ widely in size."""
-    sizes = np.sqrt(np.diag(gram))
-    scale = sizes[:, None] * sizes
-    return np.linalg.inv(gram / scale) / scale
+    def _solver(self, weighted: Array) -> _Solver:
+        bands, estimator = self.sampling.bands, weighted
+        if len(weighted):
+            # LAPACK is called directly, since NumPy's checks cost more than so small a system.
+            identity = np.eye(len(weighted))
+            _, inverse, failed = lapack.dposv(weighted @ self.coefficients.T, identity)
+            if failed:
+                raise Unfittable("the regressors cannot be told apart")
+            estimator = inverse @ weighted
+        leverage = (estimator * self.coefficients).sum(axis=0)
+        return _Solver(estimator, np.maximum(bands.counts - bands.total(leverage), _NO_DOF))

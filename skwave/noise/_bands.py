@@ -26,7 +26,7 @@ def cosine_coefficients(x: Array) -> Array:
 
 def cosine_series(coefficients: Array) -> Array:
     """Return the series of mean zero that has these coefficients."""
-    mean = np.zeros((*coefficients.shape[:-1], 1))
+    mean = np.zeros((*coefficients.shape[:-1], 1), coefficients.dtype)
     return fft.idct(np.concatenate([mean, coefficients], axis=-1), norm="ortho", overwrite_x=True)
 
 
@@ -81,4 +81,7 @@ def make_bands(n: int, fineness: float = 1.0) -> Bands:
     while edges[-1] < n - 1:
         width = min(_RELATIVE_WIDTH * edges[-1], _LARGEST_SHARE * n) / fineness
         edges.append(min(edges[-1] + max(round(width), 1), n - 1))
+    widths = np.diff(edges[-3:])
+    if 2 * widths[-1] < widths[0]:  # a remnant joins the band before it
+        del edges[-2]
     return Bands(n, np.array(edges))

@@ -15,6 +15,8 @@ from skwave.noise._bands import Bands, cosine_coefficients, cosine_series
 
 # How many values to transform for one mixing matrix. It is exact up to about 500 values.
 _PROBE_BUDGET = 2**18
+_ANY_LENGTH_IS_QUICK = 2**15  # values; above it, a prime length is worth avoiding
+_PROBES_AT_ONCE = 8  # at the least: the transforms vectorise across rows
 
 
 class Sampling:
@@ -40,7 +42,9 @@ class Sampling:
         """
         if self.complete:
             return x
-        return np.where(self.seen, x, self._nearby_sum(np.where(self.seen, x, 0)) / self._weight)
+        means = self._nearby_sum(np.where(self.seen, x, 0))
+        means /= self._weight.astype(means.dtype, copy=False)
+        return np.where(self.seen, x, means)
 
     def coefficients(self, x: Array) -> Array:
         """Return the cosine coefficients of the filled series, whatever x holds at the gaps."""
@@ -66,20 +70,22 @@ class Sampling:
         filling. In a long series, cosines with fixed random signs share a trip (Hutchinson 1989).
         """
         bands = self.bands
-        if self.complete:
-            return np.eye(bands.size)
-        most_probes = max(_PROBE_BUDGET // (bands.n * bands.size), 1)
-        if bands.n**2 <= _PROBE_BUDGET:
-            most_probes = bands.n
+        quick = fft.prev_fast_len(bands.n, real=True)
+        if _ANY_LENGTH_IS_QUICK < quick < bands.n:  # leaving out 1% or 2% changes next to nothing
+            edges = np.rint(bands.edges * (quick - 1) / (bands.n - 1)).astype(int)
+            return Sampling(self.seen[:quick], Bands(quick, edges)).mixing
+        probe_of, band_of = _probes(bands)
         signs = np.random.default_rng(0).choice([-1.0, 1.0], bands.n - 1)
-        mixing = np.empty((bands.size, bands.size))
-        for band in range(bands.size):
-            members = np.arange(bands.edges[band], bands.edges[band + 1])
-            probes = np.zeros((min(members.size, most_probes), bands.n - 1))
-            probes[members % len(probes), members] = signs[members]
-            energies = np.sum(self.coefficients(cosine_series(probes)) ** 2, axis=0)
-            mixing[:, band] = bands.total(energies) / bands.counts
-        return mixing
+        energies = np.empty((band_of.size, bands.size))
+        at_once = max(_PROBE_BUDGET // bands.n, _PROBES_AT_ONCE)
+        for first in range(0, band_of.size, at_once):
+            last = min(first + at_once, band_of.size)
+            members = np.flatnonzero((probe_of >= first) & (probe_of < last))
+            probes = np.zeros((last - first, bands.n - 1), np.float32)  # ample, and twice as fast
+            probes[probe_of[members] - first, members] = signs[members]
+            energies[first:last] = bands.total(self.coefficients(cosine_series(probes)) ** 2)
+        by_source = np.add.reduceat(energies, np.searchsorted(band_of, np.arange(bands.size)))
+        return np.ascontiguousarray(by_source.T) / bands.counts[:, None]
 
     @cached_property
     def _weight(self) -> Array:
@@ -93,7 +99,18 @@ class Sampling:
 
     def _nearby_sum(self, x: Array) -> Array:
         """Convolve with 1 / lag^2, reflecting at the ends. The map is its own transpose."""
-        return fft.idct(fft.dct(x) * self._gain, overwrite_x=True)
+        transform = fft.dct(x)
+        transform *= self._gain.astype(x.dtype, copy=False)
+        return fft.idct(transform, overwrite_x=True)
+
+
+def _probes(bands: Bands) -> tuple[Array, Array]:
+    """Return the probe that carries each cosine, and the band of each probe."""
+    most = max(_PROBE_BUDGET // (bands.n * bands.size), 1)
+    counts = bands.counts if bands.n**2 <= _PROBE_BUDGET else np.minimum(bands.counts, most)
+    first_probe = np.cumsum(counts) - counts
+    probe_of = bands.spread(first_probe) + np.arange(bands.n - 1) % bands.spread(counts)
+    return probe_of, np.repeat(np.arange(bands.size), counts)
 
 
 def sampling_of(seen: Array, bands: Bands) -> Sampling:

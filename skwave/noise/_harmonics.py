@@ -1,16 +1,24 @@
 """Let the data choose the number of harmonics of each cycle."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import compress
 
 import numpy as np
 from scipy import special
 
 from skwave._types import Array
-from skwave.noise._band_regression import BandFit, BandRegression
+from skwave.noise._band_regression import BandFit, Design
 from skwave.noise._bands import make_bands
 from skwave.noise._gaps import Sampling, sampling_of
-from skwave.noise._regressors import Regressors, Wave, candidate_waves, independent_rows
+from skwave.noise._regressors import (
+    Regressors,
+    Wave,
+    candidate_waves,
+    independent_rows,
+    standardised,
+)
 
 # A needless harmonic costs two degrees of freedom and a missed one distorts the noise, so the
 # level of the test is lenient.
@@ -20,77 +28,95 @@ _LARGEST_SHARE = 0.4
 # Where gaps recur with the season, a harmonic is left out if the lower ones explain all but this
 # share of it. It would swing wildly in the season that is never seen.
 _DISTINCT = 0.01
+_NO_VARIANCE = 1e-26  # rounding errors, for a series whose range is about 1
+_LONGEST_REMEMBERED = 2**16  # values; a longer design is too large to keep
 
 
-@dataclass(frozen=True)
-class Harmonics:
-    """Waves, the cosine coefficients of their columns, and the wave that each column is of."""
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Regressors with every harmonic that the values seen can determine, and their design."""
 
-    waves: tuple[Wave, ...]
-    coefficients: Array
-    owners: Array
+    regressors: Regressors
+    design: Design
 
-    def subset(self, keep: Array) -> "Harmonics":
-        """Return the waves for which `keep` is true."""
-        waves = tuple(wave for wave, kept in zip(self.waves, keep, strict=True) if kept)
-        rows = keep[self.owners]
-        return Harmonics(waves, self.coefficients[rows], (np.cumsum(keep) - 1)[self.owners[rows]])
+    def chosen(self, orders: Mapping[float, int]) -> tuple[Regressors, Design]:
+        """Return the regressors with each period's harmonics up to an order."""
+        waves = self.regressors.waves
+        keep = [wave.order <= orders.get(wave.period, 1) for wave in waves]
+        regressors = self.regressors.with_waves(tuple(compress(waves, keep)))
+        if all(keep):
+            return regressors, self.design
+        rows = np.concatenate([np.ones(regressors.n_fixed, bool), np.take(keep, self._owners)])
+        return regressors, self.design.rows(rows)
+
+    def clear_orders(self, ordinary: BandFit) -> dict[float, int]:
+        """Return the highest harmonic of each period that stands out of the noise.
+
+        `ordinary` is the unweighted fit of the whole design. Each wave is tested against the
+        residuals near its frequency.
+        """
+        waves = self.regressors.waves
+        if not waves:
+            return {}
+        energies, critical = self._tests
+        variances = energies @ ordinary.energies.smoothed()
+        squares = ordinary.estimates[self.regressors.n_fixed :] ** 2
+        statistics = np.bincount(self._owners, squares / np.maximum(variances, _NO_VARIANCE))
+        return {wave.period: wave.order for wave in compress(waves, statistics > critical)}
+
+    @cached_property
+    def _owners(self) -> Array:
+        """The wave that each column after the fixed ones is of."""
+        return _owners(self.regressors.waves)
+
+    @cached_property
+    def _tests(self) -> tuple[Array, Array]:
+        """The band energies of each wave column's estimator, and each wave's critical value."""
+        bands, sizes = self.design.sampling.bands, np.bincount(self._owners)
+        empty = self.design.fit(np.zeros(bands.n - 1))
+        frequencies = [wave.frequency for wave in self.regressors.waves]
+        dof = np.interp(frequencies, bands.frequencies, empty.energies.smoothed_dof())
+        energies = bands.total(empty.estimator[self.regressors.n_fixed :] ** 2)
+        return energies, sizes * special.fdtri(sizes, dof, 1 - _LEVEL)
 
 
-@lru_cache(maxsize=1)
-def candidate_harmonics(periods: tuple[float, ...], sampling: Sampling) -> Harmonics:
-    """Return the harmonics of cycles that the values seen can determine."""
-    times = np.arange(sampling.seen.size)
-    waves = candidate_waves(periods, times.size)
-    parts = [wave.columns(times) for wave in waves]
-    columns = np.concatenate([np.empty((0, times.size)), *parts])
-    owners = np.repeat(np.arange(len(waves)), [len(part) for part in parts])
-    usable = np.arange(len(columns)) < _LARGEST_SHARE * sampling.count
-    seen = np.concatenate([np.ones((1, sampling.count)), columns[:, sampling.seen]])
-    usable &= independent_rows(seen, _DISTINCT)[1:]
-    usable &= np.mean(seen[1:] ** 2, axis=1) > _DISTINCT
+def _owners(waves: tuple[Wave, ...]) -> Array:
+    return np.repeat(np.arange(len(waves)), [wave.n_columns for wave in waves])
+
+
+def _find_candidates(
+    fixed: Regressors, periods: tuple[float, ...], sampling: Sampling
+) -> Candidates:
+    waves = candidate_waves(periods, fixed.n)
+    columns, owners = fixed.with_waves(waves).columns(), _owners(waves)
+    seen = columns[:, sampling.seen]
+    seen -= seen.mean(axis=1, keepdims=True)
+    usable = independent_rows(seen, _DISTINCT)[fixed.n_fixed :]
+    usable &= np.mean(seen[fixed.n_fixed :] ** 2, axis=1) > _DISTINCT
+    usable &= np.arange(owners.size) < _LARGEST_SHARE * (sampling.count - fixed.n_fixed)
     keep = ~np.isin(np.arange(len(waves)), owners[~usable])
-    return Harmonics(waves, sampling.coefficients(columns), owners).subset(keep)
+    rows = np.concatenate([np.ones(fixed.n_fixed, bool), keep[owners]])
+    regressors = fixed.with_waves(tuple(compress(waves, keep)))
+    return Candidates(regressors, Design.of(columns[rows], sampling))
 
 
-def select_harmonics(regression: BandRegression, candidates: Harmonics) -> Harmonics:
-    """Keep each cycle's first harmonic, and all up to the highest that stands out of the noise.
-
-    `regression` holds the other regressors.
-    """
-    if all(wave.order == 1 for wave in candidates.waves):
-        return candidates
-    fit = regression.extended(candidates.coefficients).fit_without_model()
-    clear = _pvalues(fit, candidates) < _LEVEL
-    highest = {wave.period: 1 for wave in candidates.waves}
-    for wave, is_clear in zip(candidates.waves, clear, strict=True):
-        if is_clear:
-            highest[wave.period] = wave.order
-    keep = [wave.order <= highest[wave.period] for wave in candidates.waves]
-    return candidates.subset(np.array(keep))
+_remembered = lru_cache(maxsize=4)(_find_candidates)
 
 
-def _pvalues(fit: BandFit, harmonics: Harmonics) -> Array:
-    """Test each wave, whose columns end the fit, against the residuals near its frequency."""
-    bands, rows = fit.energies.sampling.bands, slice(-harmonics.owners.size, None)
-    smooth, dof = fit.energies.smoothed()
-    variances = bands.total(fit.estimator[rows] ** 2) @ smooth
-    with np.errstate(divide="ignore", invalid="ignore"):  # a series without noise
-        squared_scores = fit.estimates[rows] ** 2 / variances
-    sizes = np.bincount(harmonics.owners)
-    statistics = np.bincount(harmonics.owners, squared_scores) / sizes
-    local_dof = np.interp([wave.frequency for wave in harmonics.waves], bands.frequencies, dof)
-    return special.fdtrc(sizes, local_dof, statistics)
+def find_candidates(
+    fixed: Regressors, periods: tuple[float, ...], sampling: Sampling
+) -> Candidates:
+    """Return the harmonics to choose from. The series of a batch share them, if they are short."""
+    find = _remembered if fixed.n <= _LONGEST_REMEMBERED else _find_candidates
+    return find(fixed, periods, sampling)
 
 
 def choose_regressors(x: Array, degree: int, periods: tuple[float, ...]) -> Regressors:
     """Return a polynomial and the harmonics that a series, with NaN at its gaps, calls for."""
-    regressors = Regressors(x.size, degree)
+    fixed = Regressors(x.size, degree)
     if not periods:
-        return regressors
+        return fixed
     sampling = sampling_of(~np.isnan(x), make_bands(x.size))
-    centred = x - np.nanmean(x)
-    scaled = centred / (np.nanmax(np.abs(centred)) or 1.0)
-    regression = BandRegression.of(scaled, regressors.columns(), sampling)
-    chosen = select_harmonics(regression, candidate_harmonics(periods, sampling))
-    return regressors.with_waves(chosen.waves)
+    candidates = find_candidates(fixed, periods, sampling)
+    ordinary = candidates.design.fit(sampling.coefficients(standardised(x)[0]))
+    return candidates.chosen(candidates.clear_orders(ordinary))[0]

@@ -27,6 +27,7 @@ class NoiseRegression(NamedTuple):
     dof: Array
     noise: Process
     delta: float
+    noise_values: Array  # in the order of the form's parameters
 
 
 def check_process(name: str, value: object) -> Process:
@@ -111,9 +112,10 @@ def fit_noise_regression(x: Array, design: Array, degree: int, process: Process)
     dof = np.full(len(fit.coefficients.regression.design), np.inf)
     dof[dof.size - slopes.shape[1] :] = satterthwaite_dof(slopes, of_values)
 
-    noise = form.process(fit.values * unit_factors(form, regression))
+    noise_values = fit.values * unit_factors(form, regression)
+    noise = form.process(noise_values)
     own_dof = dof[own_rows(fit, degree)]
-    return NoiseRegression(coefficients, covariance, own_dof, noise, _delta_of(noise))
+    return NoiseRegression(coefficients, covariance, own_dof, noise, _delta_of(noise), noise_values)
 
 
 def _delta_of(process: Process) -> float:

@@ -1,6 +1,6 @@
 """The regressors of a series: a polynomial, outside variables and harmonics."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -27,10 +27,15 @@ class Wave:
         """In cycles a sample."""
         return self.order / self.period
 
+    @property
+    def n_columns(self) -> int:
+        """At the Nyquist frequency there is no sine."""
+        return 1 if self.frequency == 0.5 else 2
+
     def columns(self, times: Array) -> Array:
-        """Return the cosine and the sine. At the Nyquist frequency there is no sine."""
+        """Return the cosine and the sine."""
         angles = 2 * np.pi * self.frequency * times
-        if self.frequency == 0.5:
+        if self.n_columns == 1:
             return np.cos(angles)[None]
         return np.stack([np.cos(angles), np.sin(angles)])
 
@@ -48,14 +53,28 @@ class Regressors:
     waves: tuple[Wave, ...] = ()
     exog: Array | None = None
 
+    def _key(self) -> tuple[object, ...]:
+        return self.n, self.degree, self.waves, None if self.exog is None else self.exog.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Regressors) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
     @property
     def n_fixed(self) -> int:
         """The number of columns before those of the waves."""
         return self.degree + (0 if self.exog is None else len(self.exog))
 
+    @property
+    def n_columns(self) -> int:
+        """The number of all columns."""
+        return self.n_fixed + sum(wave.n_columns for wave in self.waves)
+
     def with_waves(self, waves: tuple[Wave, ...]) -> "Regressors":
         """Return these regressors with other waves."""
-        return replace(self, waves=waves)
+        return Regressors(self.n, self.degree, waves, self.exog)
 
     def columns(self, times: Array | None = None) -> Array:
         """Return the columns, of shape (p, times), at positions 0 to n - 1 or at others.
@@ -98,3 +117,10 @@ def independent_rows(rows: Array, tolerance: float = _REDUNDANT) -> Array:
         if independent[row]:
             left = left - np.outer(left[row], left[row] / left[row, row])
     return independent
+
+
+def standardised(x: Array) -> tuple[Array, float, float]:
+    """Return a series, with NaN at its gaps, brought within -1 to 1; and its centre and scale."""
+    lowest, highest = np.fmin.reduce(x), np.fmax.reduce(x)
+    centre, scale = lowest / 2 + highest / 2, (highest / 2 - lowest / 2) or 1.0
+    return (x - centre) / scale, float(centre), float(scale)

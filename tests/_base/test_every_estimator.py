@@ -134,7 +134,7 @@ def test_reports_keep_names_as_text(estimator, n_series):
 
 
 def test_threads_change_nothing(estimator):
-    one_by_one = isinstance(estimator, sw.Wavestrap | sw.ProcessFit)
+    one_by_one = isinstance(estimator, sw.Wavestrap) or "season" in estimator.get_params()
     x = sw.FDProcess(0.2).simulate(300, 4 if one_by_one else 450, random_state=0)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "delta is at the")

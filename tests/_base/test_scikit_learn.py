@@ -60,6 +60,8 @@ ESTIMATORS = [
             sw.FDWaveletLSE,
             sw.FDExactMLE,
             sw.TrendTest,
+            sw.LongMemory,
+            sw.TrendRegression,
         )
     ),
     lengthened(sw.ProcessFit, coarse=True)(sw.WhiteNoise()),
@@ -110,7 +112,13 @@ def test_common_checks(estimator, check):
         check(estimator)
 
 
-@pytest.mark.parametrize("estimator", [e for e in ESTIMATORS if hasattr(e, "transform")], ids=repr)
+# LongMemory is slow on so many rows, and has its one feature from the same base as TrendRegression.
+TRANSFORMERS = [
+    e for e in ESTIMATORS if hasattr(e, "transform") and not isinstance(e, sw.LongMemory)
+]
+
+
+@pytest.mark.parametrize("estimator", TRANSFORMERS, ids=repr)
 @pytest.mark.parametrize(
     "check",
     [

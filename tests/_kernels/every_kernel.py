@@ -53,6 +53,7 @@ def outputs():
         "robust": sw.MWaveletVariance("haar", n_levels=1).fit(long).result_.upper,
         "homogeneity": sw.VarianceHomogeneityTest(n_levels=1).fit(gappy).result_.statistic,
         "exact": sw.FDExactMLE().fit(x[0, :18]).result_.llf,
+        "long memory": sw.LongMemory().fit(gappy[0, :44]).result_.quantiles,
         "whitened": sw.Wavestrap(n_resamples=2, random_state=0).fit(x[0, :20]).sample(2),
         "ar1": sw.Wavestrap(resampling="ar1", n_resamples=2, random_state=0).fit(x[0]).sample(2),
         "by dwt": sw.FDProcess(0.3).simulate(20, method="dwt", random_state=0),

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from skwave.noise._band_regression import BandRegression
+from skwave.noise._band_regression import Design
 from skwave.noise._bands import make_bands
 from skwave.noise._gaps import Sampling
 from skwave.noise._harmonics import choose_regressors
@@ -38,14 +38,13 @@ def test_equal_weights_give_ordinary_least_squares():
     x = np.random.default_rng(0).normal(size=200)
     columns = Regressors(200, 2, (Wave(12),)).columns()
     bands = make_bands(200)
-    fit = BandRegression.of(x, columns, Sampling(np.ones(200, bool), bands)).fit(
-        np.ones(bands.size)
-    )
+    sampling = Sampling(np.ones(200, bool), bands)
+    fit = Design.of(columns, sampling).fit(sampling.coefficients(x))
     peer = sm.OLS(x, sm.add_constant(columns.T)).fit()
     assert_allclose(fit.estimates, peer.params[1:])
     assert_allclose(fit.energies.dof.sum(), peer.df_resid)
     assert_allclose(fit.energies.dof @ fit.energies.mean_squares, peer.ssr)
-    assert_allclose(np.diag(fit.covariance) * peer.scale, peer.bse[1:] ** 2)
+    assert_allclose(np.sum(fit.estimator**2, axis=1) * peer.scale, peer.bse[1:] ** 2)
 
 
 @pytest.mark.parametrize(("n", "tolerance"), [(200, 0.01), (900, 0.1)])
@@ -62,9 +61,10 @@ def test_the_variance_of_an_estimate_with_gaps_matches_the_literal_one():
     variances = random_walk_variances(sampling.bands)
     columns = Regressors(300, 1).columns()
     steps = np.triu(np.ones((300, 300)))
-    fit = BandRegression.of(steps[0], columns, sampling).fit(sampling.expected(variances))
+    fit = Design.of(columns, sampling).fit(np.ones(299), sampling.expected(variances))
     responses = sampling.coefficients(steps) @ fit.estimator[0]
-    assert_allclose(fit.contrast_energies(slice(1)) @ variances, responses @ responses, rtol=0.01)
+    energies = sampling.bands.total(fit.contrasts(slice(1)) ** 2)
+    assert_allclose(energies @ variances, responses @ responses, rtol=0.01)
 
 
 def test_the_data_choose_the_harmonics():

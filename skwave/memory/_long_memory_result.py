@@ -1,0 +1,218 @@
+"""The result of `LongMemory`."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from skwave.memory._record_result import RecordResult
+from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+AT_EDGE = (
+    "delta is at an edge of the range searched{}, and may lie beyond its interval. The range is "
+    "-3/2 to 7/2, but gaps can narrow it to -1/2 to 3/2. If delta is low, the series may be "
+    "over-differenced: fit it as it was before."
+)
+# An interval is called wide if it holds both short and strong memory.
+_WIDE = 0.3
+# The standard error of delta is this over the root of the length, if the noise is known to be FD.
+_FD_ERROR = np.sqrt(6) / np.pi
+_LEAST_WEIGHT = 0.01  # of a model that is named as a rival
+_LEAST_DRAWN_DOF = 0.3  # the trend takes nearly all of the lowest band
+
+
+def hurst_of(delta: float, kind: str) -> float:
+    """Return the Hurst exponent of a noise, or that of a path's increments."""
+    is_noise = kind == "noise" or (kind == "auto" and delta < 0.5)
+    return delta + 0.5 if is_noise else delta - 0.5
+
+
+class LongMemoryResult(RecordResult):
+    """The memory of each series, averaged over noise models.
+
+    Attributes
+    ----------
+    delta, lower, upper : DataArray
+        The memory parameter and its confidence bounds, which are seldom symmetric.
+    standard_error : DataArray
+        The width of the 95% interval over 3.92. ``conf_int`` reads the stored ``quantiles``.
+    hurst : DataArray
+        ``delta + 1/2`` for a noise, and ``delta - 1/2`` for a cumulative path.
+    pvalue : DataArray
+        For delta = 0, which is short memory. Below 0.0001 it means no more than "small".
+    model_probability, model_delta : DataArray
+        The weight of each noise ``model``, and its estimate of delta.
+    gof_pvalue, shortest_period : DataArray
+        The test of the models' fit. Where they fail it, the shortest periods are left out.
+    n_harmonics, n_lines, line_period : DataArray
+        The harmonics chosen for each ``period`` of `season`, and the other cycles found.
+    n_differences, at_edge : DataArray
+        How often the series was differenced (-1: summed), and whether delta is out of reach.
+    spectrum, fitted_spectrum, spectrum_dof : DataArray
+        For one series: the two-sided spectral density of its noise, by ``frequency``.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> result = sw.LongMemory().fit(sw.datasets.load_nile()).result_
+    >>> round(float(result.hurst), 1), bool(result.pvalue < 0.05)
+    (0.9, True)
+    """
+
+    _title = "Long memory"
+    _estimate = "delta"
+    _columns: ClassVar = {
+        "delta": "delta",
+        "standard_error": "std err",
+        "lower": "lower",
+        "upper": "upper",
+        "hurst": "hurst",
+        "pvalue": "p-value",
+    }
+
+    def _facts(self) -> dict[str, Any]:
+        return {"Kind": self._attrs["kind"], **self._shared_facts()}
+
+    def _notes(self) -> list[str]:
+        return [
+            "The p-value is for delta = 0: short memory.",
+            *self._reading_notes(),
+            *self._width_notes(),
+            *self._model_notes(),
+            *self._range_notes(),
+            *self._cycle_notes(),
+        ]
+
+    def _reading_notes(self) -> list[str]:
+        """Say how delta reads as a Hurst exponent."""
+        kind, delta, hurst = self._attrs["kind"], self._values("delta"), self._values("hurst")
+        as_noise = np.isclose(hurst, delta + 0.5)
+        as_path = np.isclose(hurst, delta - 0.5)
+        verb = "It looks like" if kind == "auto" else "It is taken as"
+        unsure = (self._values("lower") < 0.5) & (self._values("upper") > 0.5) & (kind == "auto")
+        if unsure.any() and not self._series_dims:
+            return [
+                "The interval holds 1/2, so both readings are possible. As a stationary noise, "
+                f"hurst = delta + 1/2 is {self._hurst_range(0.5)}. As a cumulative path, "
+                f"hurst = delta - 1/2 is {self._hurst_range(-0.5)}. Set kind if you know which."
+            ]
+        notes = []
+        if as_noise.any():
+            notes.append(f"{verb} a stationary noise{self._among(as_noise)}: hurst = delta + 1/2.")
+        if as_path.any():
+            notes.append(
+                f"{verb} a cumulative path{self._among(as_path)}, which is not stationary: "
+                "hurst = delta - 1/2, that of its increments."
+            )
+        if unsure.any():
+            notes.append(
+                f"The interval holds 1/2{self._among(unsure)}, where both readings are possible: "
+                "a noise (delta + 1/2) or a path (delta - 1/2). Compare series by delta."
+            )
+        outside = (hurst <= 0) | (hurst >= 1)
+        if outside.any():
+            notes.append(
+                f"hurst is outside 0 to 1{self._among(outside)}, where only delta has a meaning."
+            )
+        return notes
+
+    def _hurst_range(self, shift: float) -> str:
+        delta, lower, upper = (float(self._values(name)) for name in ("delta", "lower", "upper"))
+        low, high = np.clip([lower + shift, upper + shift], 0, 1)
+        if 0 < delta + shift < 1:
+            return f"{delta + shift:.2f} ({low:.2g} to {high:.2g})"
+        return f"between {low:.2g} and {high:.2g}"
+
+    def _width_notes(self) -> list[str]:
+        """Say why an interval is wide."""
+        width = self._values("upper") - self._values("lower")
+        wide = width > _WIDE
+        if not wide.any():
+            return []
+        if self._series_dims:
+            return [
+                f"The interval is wide{self._among(wide)}: at this length, the data cannot tell "
+                "long memory from short-range dependence or added noise."
+            ]
+        count = int(self._values("n_observations"))
+        least = -2 * special.ndtri(self._attrs["alpha"] / 2) * _FD_ERROR / np.sqrt(count)
+        if width < 2 * least:
+            return [f"The interval is wide because the record is short: {count:,} values."]
+        likely = np.flatnonzero(self._values("model_probability") >= _LEAST_WEIGHT)
+        deltas, names = self._values("model_delta")[likely], self.model.values[likely]
+        low, high = deltas.argmin(), deltas.argmax()
+        rivals = ""
+        if deltas[high] - deltas[low] > width / 3:
+            rivals = (
+                f" Modelled as {names[low]}, delta is {deltas[low]:.2f}; as {names[high]}, it is "
+                f"{deltas[high]:.2f}."
+            )
+        return [
+            f"The interval is wide because {count:,} values cannot tell long memory from "
+            f"short-range dependence or added noise.{rivals}"
+        ]
+
+    def _range_notes(self) -> list[str]:
+        """Say what was done to bring a series within the models' reach."""
+        notes, differences = [], self._values("n_differences")
+        if (differences > 0).any():
+            order = "" if self._series_dims else f" of order {differences}"
+            notes.append(
+                f"delta may be 3/2 or more{self._among(differences > 0)}, so the models are those "
+                f"of the series' differences{order}."
+            )
+        if (differences < 0).any():
+            notes.append(
+                f"delta may be -1/2 or less{self._among(differences < 0)}, so the models are those "
+                "of the series' cumulative sum."
+            )
+        shortest = self._values("shortest_period")
+        cut = shortest > 3 * self._attrs["sampling_interval"]  # the whole range ends at 2 steps
+        if cut.any():
+            periods = "the longer periods (see shortest_period)"
+            if not self._series_dims:
+                periods = f"periods above {self._duration(float(shortest))}"
+            notes.append(
+                f"No model fits the whole spectrum{self._among(cut)}, so delta comes from "
+                f"{periods}."
+            )
+        return notes
+
+    def _warnings(self) -> list[str]:
+        messages, at_edge, kind = [], self._values("at_edge"), self._attrs["kind"]
+        if at_edge.any():
+            messages.append(AT_EDGE.format(self._among(at_edge)))
+        if kind != "auto":
+            # Bounds far out, so that a true noise or path near delta = 1/2 seldom warns.
+            quantiles = self._values("quantiles")
+            other = quantiles[..., 0] > 0.5 if kind == "noise" else quantiles[..., -1] < 0.5
+            if other.any():
+                messages.append(
+                    f"kind={kind!r}, but delta is clearly on the other side of 1/2"
+                    f"{self._among(other)}, so hurst has no meaning. Use kind='auto'."
+                )
+        return messages
+
+    def _plot(self, ax: "Axes | None") -> "Axes":
+        ax = get_axes(ax)
+        if self._series_dims:
+            draw_across_series(ax, self._dataset, "delta")
+            return finish(ax, self._attrs["data_name"])
+        drawn = self._values("spectrum_dof") > _LEAST_DRAWN_DOF
+        frequency, observed, fitted, dof = (
+            self._values(name)[drawn]
+            for name in ("frequency", "spectrum", "fitted_spectrum", "spectrum_dof")
+        )
+        ax.loglog(frequency, observed, "o", ms=4, color=COLOURS[0], label="observed")
+        name = f"fitted: delta {self.delta:.2f} ({self.lower:.2f} to {self.upper:.2f})"
+        ax.plot(frequency, fitted, color=COLOURS[1], label=name)
+        limits, alpha = ax.get_ylim(), self._attrs["alpha"]
+        band = [fitted * special.chdtri(dof, p) / dof for p in (1 - alpha / 2, alpha / 2)]
+        expected = f"about {self._coverage} of values under the fit"
+        ax.fill_between(frequency, *band, color=COLOURS[1], alpha=0.15, lw=0, label=expected)
+        ax.set_ylim(limits[0], max(limits[1], 1.2 * np.nanmax(band[1])))
+        ax.set(xlabel=label(self.frequency), ylabel=label(self.spectrum))
+        return finish(ax, self._attrs["data_name"])

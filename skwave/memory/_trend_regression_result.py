@@ -1,0 +1,230 @@
+"""The result of `TrendRegression`."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import xarray as xr
+from scipy import special, stats
+
+from skwave.memory._record_result import RecordResult
+from skwave.plotting import (
+    COLOURS,
+    draw_across_series,
+    drawable,
+    finish,
+    get_axes,
+    label,
+    time_axis,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DECADES_FROM = 20  # years in the record
+_MOST_COEFFICIENTS = 8  # that the summary lists
+
+
+class TrendRegressionResult(RecordResult):
+    """A trend for each series, with cycles and outside variables.
+
+    Attributes
+    ----------
+    slope, lower, upper : DataArray
+        The trend's mean rate of change, for each unit of time, and its confidence bounds. A dated
+        series has ``slope_per_year`` too.
+    standard_error : DataArray
+        With ``noise="auto"``, the width of the 95% interval over 3.92. ``conf_int`` reads the
+        stored ``quantiles``.
+    pvalue : DataArray
+        For a slope of 0. With ``noise="auto"``, below 0.0001 it means no more than "small".
+    params, bse : DataArray
+        Along ``parameter``: the coefficients of powers of time from the middle of the series, and
+        of `exog`, with their standard errors. That of the intercept is infinite if the noise is
+        not stationary.
+    trend, seasonal, residual : DataArray
+        They add up to the series, with ``exog_effect`` if there is `exog`. One series has a
+        ``trend_error`` too.
+    delta, at_edge : DataArray
+        The memory of the noise, and whether it is outside -1 to 3/2, where the interval fails.
+    model_probability, gof_pvalue : DataArray
+        With ``noise="auto"``: the weight of each noise ``model``, and the test of their fit.
+    noise_params : DataArray
+        With a process for `noise`: its estimates, along ``noise_parameter``.
+    n_harmonics, n_lines, line_period : DataArray
+        The harmonics chosen for each ``period`` of `season`, and the other cycles found, which
+        stay in the residual.
+
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> result = sw.TrendRegression().fit(sw.datasets.load_nile()).result_
+    >>> result.slope.units, bool(result.lower < 0 < result.upper)
+    ('cm/year', True)
+    """
+
+    _title = "Trend"
+    _estimate = "slope"
+    _columns: ClassVar = {
+        "slope": "slope",
+        "standard_error": "std err",
+        "lower": "lower",
+        "upper": "upper",
+        "pvalue": "p-value",
+        "slope_per_year": "per year",
+        "delta": "delta",
+    }
+
+    def _own_columns(self) -> dict[str, str]:
+        columns = super()._own_columns()
+        if self._attrs["sampling_unit"] == "year":
+            columns.pop("slope_per_year", None)
+        return columns
+
+    def _rate_unit(self, time_unit: str) -> str:
+        units = self._dataset["trend"].attrs.get("units")
+        return f"{units}/{time_unit}" if units else f"units of X per {time_unit}"
+
+    @property
+    def _time_unit(self) -> str:
+        stepwise = self._attrs["sampling_interval"] == 1
+        return self._attrs["sampling_unit"] or ("step" if stepwise else "unit of time")
+
+    def _facts(self) -> dict[str, Any]:
+        noise = self._attrs["noise"]
+        return {
+            "Noise": "average of models" if noise == "auto" else "given form",
+            **self._shared_facts(),
+            "Slope in": self._rate_unit(self._time_unit),
+        }
+
+    def _notes(self) -> list[str]:
+        if self._attrs["degree"] == 0:
+            notes = ["With degree=0 there is no slope."]
+        else:
+            notes = [*self._calendar_notes(), "The p-value is for a slope of 0."]
+        if self._attrs["degree"] > 1:
+            notes.append("The slope is the trend's mean rate of change from end to end.")
+        notes += self._coefficient_notes()
+        notes += self._model_notes() if self._attrs["noise"] == "auto" else self._process_notes()
+        wandering = (self._values("delta") >= 0.5) & ~self._values("at_edge")
+        if wandering.any() and self._attrs["degree"]:
+            notes.append(
+                f"The noise seems not to be stationary{self._among(wandering)}. It can drift far "
+                "by itself, which widens the interval."
+            )
+        return notes + self._cycle_notes()
+
+    def _calendar_rate(self) -> tuple[float, str]:
+        """Return the factor that makes the slope one for each year or decade, and that unit."""
+        per_year = self._attrs.get("time_units_per_year")
+        if per_year is None:
+            return 1.0, self._time_unit
+        years = self._attrs["length"] * self._attrs["sampling_interval"] / per_year
+        return (10 * per_year, "decade") if years >= _DECADES_FROM else (per_year, "year")
+
+    def _calendar_notes(self) -> list[str]:
+        factor, unit = self._calendar_rate()
+        if unit == self._time_unit or not np.isfinite(self._values("slope")).any():
+            return []
+        if self._series_dims:
+            median = factor * np.nanmedian(self._values("slope"))
+            return [f"The median slope is {median:.4g} {self._rate_unit(unit)}."]
+        slope, lower, upper = (factor * self._values(name) for name in ("slope", "lower", "upper"))
+        return [f"The slope is {slope:.4g} {self._rate_unit(unit)} ({lower:.4g} to {upper:.4g})."]
+
+    def _coefficient_notes(self) -> list[str]:
+        others = self.parameter.values[min(self._attrs["degree"], 1) + 1 :]
+        if not others.size:
+            return []
+        if self._series_dims or others.size > _MOST_COEFFICIENTS:
+            return [f"params and bse hold {others.size} more coefficients."]
+        listed = [
+            f"{name} {float(self.params.sel(parameter=name)):.4g} "
+            f"({float(self.bse.sel(parameter=name)):.2g})"
+            for name in others
+        ]
+        return [f"Other coefficients, with standard errors: {'; '.join(listed)}."]
+
+    def _process_notes(self) -> list[str]:
+        form = f"The noise is taken to have the form of {self._attrs['noise']}"
+        if self._series_dims:
+            return [f"{form}; noise_params holds its estimates."]
+        pairs = zip(self.noise_parameter.values, self._values("noise_params"), strict=True)
+        estimates = ", ".join(f"{name} = {value:.4g}" for name, value in pairs)
+        return [f"{form}, and is fitted with {estimates}."]
+
+    def _warnings(self) -> list[str]:
+        messages, noiseless, at_edge = [], self._missing("delta"), self._values("at_edge")
+        if noiseless.any():
+            messages.append(
+                f"The fit leaves no noise{self._among(noiseless)}, so there is no interval."
+            )
+        above, below = at_edge & (self._values("delta") > 0), at_edge & (self._values("delta") <= 0)
+        if above.any():
+            messages.append(
+                f"delta is about 3/2 or more{self._among(above)}, where noise mimics any trend "
+                "and the interval cannot be trusted. If the trend is curved, raise degree; or fit "
+                "the differences."
+            )
+        if below.any():
+            messages.append(
+                f"delta is about -1 or less{self._among(below)}, where the interval may be too "
+                "narrow. If the series was differenced or high-pass filtered, fit the original."
+            )
+        unknown = self._missing("params")
+        if unknown.any():
+            messages.append(
+                f"A variable of exog is constant or redundant over the values{self._among(unknown)}"
+                ", so its coefficient is NaN."
+            )
+        return messages
+
+    def _plot(self, ax: "Axes | None") -> "Axes":
+        ax = get_axes(ax)
+        if self._series_dims:
+            self._draw_slopes(ax)
+        else:
+            self._draw_trend(ax)
+        return finish(ax, self._attrs["data_name"])
+
+    def _draw_slopes(self, ax: "Axes") -> None:
+        factor, unit = self._calendar_rate()
+        rates = self._dataset[["slope", "lower", "upper"]] * factor
+        rates["slope"].attrs = {"long_name": "slope", "units": self._rate_unit(unit)}
+        alpha, pvalues = self._attrs["alpha"], self._values("pvalue")
+        significant, tested = pvalues < alpha, np.isfinite(pvalues)
+        if pvalues.ndim == 2 and tested.any():  # a map has too many cells to test one by one
+            significant[tested] = stats.false_discovery_control(pvalues[tested]) < alpha
+        draw_across_series(ax, rates, "slope", self.pvalue.copy(data=significant))
+        for line in ax.lines:
+            if line.get_label() == "significant":
+                line.set_label(f"significant at a false discovery rate of {100 * alpha:.6g}%")
+
+    def _draw_trend(self, ax: "Axes") -> None:
+        time: xr.DataArray = self.trend[self.trend.dims[0]]
+        time_axis(ax, time, str(time.name))
+        removed = [
+            part
+            for part, name in (("cycles", "n_harmonics"), ("exog", "exog_effect"))
+            if self._has(name)
+        ]
+        name = f"series less {' and '.join(removed)}" if removed else "series"
+        x, trend = drawable(time), self._values("trend")
+        ax.plot(x, trend + self._values("residual"), color=COLOURS[0], lw=0.7, label=name)
+        factor, unit = self._calendar_rate()
+        name = "mean"
+        if self._attrs["degree"]:
+            rate = f"{factor * float(self.slope):.3g} per {unit}"
+            name = f"trend: {rate}, p = {float(self.pvalue):.2g}"
+        ax.plot(x, trend, color=COLOURS[1], lw=2, label=name)
+        reach = self._values("trend_error") * self._errors_in_interval()
+        band = f"{self._coverage} band" + ("" if np.isfinite(self.bse[0]) else ", about the mean")
+        look: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.25, "lw": 0, "zorder": 3}
+        ax.fill_between(x, trend - reach, trend + reach, label=band, **look)
+        ax.set_ylabel(label(self.trend, "value"))
+
+    def _errors_in_interval(self) -> float:
+        """Return how many standard errors the interval reaches to either side."""
+        if not np.isfinite(self.standard_error):
+            return float(-special.ndtri(self._attrs["alpha"] / 2))
+        return float((self.upper - self.slope) / self.standard_error)

@@ -1,0 +1,135 @@
+"""Intervals and p-values from an ensemble of noise models, for delta and for regressors."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from skwave._types import Array
+from skwave.noise._averaging import Ensemble
+from skwave.noise._families import IS_FRACTIONAL
+
+_TAILS = np.array([1e-4, 5e-4, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.16, 0.25, 0.4])
+# Results keep their quantiles at these, which give the usual intervals exactly.
+PROBABILITIES = np.concatenate([_TAILS, 1 - _TAILS[::-1]])
+_SCORES = special.ndtri(PROBABILITIES)
+_USUAL = _TAILS.tolist().index(0.025)
+# A bound that falls on a whole delta is moved out by this over the root of the degrees of
+# freedom, an eighth of delta's least standard error, so that the interval holds the value.
+_MARGIN = 0.1
+_LOG_STEP = 0.04  # between the standard errors at which the models are pooled
+_STUDENT_REACH = 100  # such steps to either side: beyond them the tail is 1/2 or nothing
+
+
+def interval(quantiles: Array, alpha: float) -> tuple[Array, Array]:
+    """Return the bounds that cover 1 - alpha, from quantiles at PROBABILITIES on the last axis.
+
+    Between those, and beyond, the quantiles are linear in the normal score.
+    """
+
+    def at(score: float) -> Array:
+        below = int(np.clip(np.searchsorted(_SCORES, score) - 1, 0, _SCORES.size - 2))
+        part = (score - _SCORES[below]) / (_SCORES[below + 1] - _SCORES[below])
+        return (1 - part) * quantiles[..., below] + part * quantiles[..., below + 1]
+
+    score = float(special.ndtri(alpha / 2))
+    return at(score), at(-score)
+
+
+def _equivalent_error(quantiles: Array) -> float:
+    """Return the standard error of the normal distribution that has the same 95% interval."""
+    return float((quantiles[-1 - _USUAL] - quantiles[_USUAL]) / (-2 * _SCORES[_USUAL]))
+
+
+class Inference(NamedTuple):
+    """An estimate, its quantiles at PROBABILITIES, and the p-value for a true value of 0."""
+
+    estimate: float
+    standard_error: float
+    quantiles: Array
+    pvalue: float
+
+    def scaled(self, factor: float) -> "Inference":
+        """Return this in other units."""
+        error, quantiles = factor * self.standard_error, factor * self.quantiles
+        return Inference(factor * self.estimate, error, quantiles, self.pvalue)
+
+
+UNKNOWN = Inference(np.nan, np.nan, np.full(PROBABILITIES.size, np.nan), np.nan)
+
+
+def infer_delta(ensemble: Ensemble, differences: int = 0) -> Inference:
+    """Summarise delta for a series, from the models of its differences of some order.
+
+    The models whose delta is exactly 0 or 1 move the estimate, and may widen the interval to
+    reach them. They never narrow it: it always holds the interval of the fractional models alone,
+    since a delta near 0 fits as well as 0 itself.
+    """
+    order = np.argsort(ensemble.delta, kind="stable")
+    delta, weight = ensemble.delta[order] + differences, ensemble.weight[order]
+    fractional = IS_FRACTIONAL[ensemble.family[order]]
+    posteriors = [(delta, weight), (delta[fractional], weight[fractional])]
+    of_all, of_fractional = (_weighted_quantiles(*posterior) for posterior in posteriors)
+    outward = np.sign(_SCORES)
+    of_all += outward * (of_all == np.round(of_all)) * _MARGIN / np.sqrt(ensemble.dof)
+    quantiles = outward * np.maximum(outward * of_all, outward * of_fractional)
+
+    estimate, error = float(weight @ delta), _equivalent_error(quantiles)
+    below = max(mass[values <= 0].sum() / mass.sum() for values, mass in posteriors)
+    above = max(mass[values >= 0].sum() / mass.sum() for values, mass in posteriors)
+    # The draws cannot measure the far tail, so there a normal one stands in.
+    far_tail = min(special.ndtr(-abs(estimate) / error), _TAILS[0])
+    return Inference(estimate, error, quantiles, min(2 * max(min(below, above), far_tail), 1.0))
+
+
+def _weighted_quantiles(values: Array, weights: Array) -> Array:
+    """Return quantiles of sorted values, each of which stands at the middle of its weight."""
+    running = np.cumsum(weights)
+    whole = np.searchsorted(running, PROBABILITIES * running[-1])
+    between = np.interp(PROBABILITIES * running[-1], running - weights / 2, values)
+    return np.where(values[whole] == np.round(values[whole]), values[whole], between)
+
+
+def infer_with_student(estimate: float, variance: float, dof: float) -> Inference:
+    """Summarise an estimate whose variance is known with some degrees of freedom."""
+    error = np.sqrt(variance)
+    pvalue = 2 * special.stdtr(dof, -abs(estimate) / error)
+    return Inference(
+        estimate, error, estimate + error * special.stdtrit(dof, PROBABILITIES), pvalue
+    )
+
+
+def infer_with_mixture(estimate: float, variances: Array, weights: Array, dof: float) -> Inference:
+    """Summarise an estimate whose variance depends on the model: a mixture of Student's t."""
+    logs = np.log(variances) / 2
+    centre = weights @ logs
+    positions = (logs - centre) / _LOG_STEP
+    first = np.floor(positions.min())
+    below, part = np.divmod(positions - first, 1)
+    steps, size = below.astype(int), int(below.max()) + 2
+    pooled = np.bincount(steps, weights * (1 - part), size)
+    pooled += np.bincount(steps + 1, weights * part, size)
+
+    # The chance of an error beyond h, on the same steps in log h, is a convolution.
+    tail = _student_tail(round(dof), size)
+    beyond = np.convolve(tail, pooled, "valid")
+    log_widths = centre + _LOG_STEP * (first - _STUDENT_REACH + np.arange(beyond.size))
+    scores = -special.ndtri(np.maximum(beyond, np.finfo(float).tiny))
+    widths = np.exp(np.interp(np.log(np.abs(_SCORES)), np.log(scores), log_widths))
+
+    errors = np.exp(centre + _LOG_STEP * (first + np.arange(size)))
+    pvalue = 2 * pooled @ special.stdtr(round(dof), -abs(estimate) / errors)
+    offsets = np.sign(_SCORES) * widths
+    return Inference(estimate, _equivalent_error(offsets), estimate + offsets, min(pvalue, 1.0))
+
+
+def _student_tail(dof: int, size: int) -> Array:
+    """Return Student's upper tail on steps in log t, padded for a convolution with `size` steps."""
+    core = _student_core(dof)
+    return np.concatenate([np.full(size - 1, core[0]), core, np.zeros(size - 1)])
+
+
+@lru_cache(maxsize=64)
+def _student_core(dof: int) -> Array:
+    return special.stdtr(dof, -np.exp(_LOG_STEP * np.arange(-_STUDENT_REACH, _STUDENT_REACH + 1)))

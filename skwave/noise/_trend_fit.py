@@ -1,0 +1,236 @@
+"""The trend of one series, with cycles and outside variables, in unknown or given noise."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from skwave._types import Array
+from skwave.noise._averaging import Ensemble
+from skwave.noise._band_regression import BandFit, Design
+from skwave.noise._families import FAMILIES
+from skwave.noise._noise_regression import fit_noise_regression
+from skwave.noise._parameters import Form
+from skwave.noise._posterior import (
+    UNKNOWN,
+    Inference,
+    infer_with_mixture,
+    infer_with_student,
+)
+from skwave.noise._power_laws import exact_over_banded, mean_over_first_band
+from skwave.noise._regression import Unfittable
+from skwave.noise._regressors import Regressors, Wave, independent_rows, standardised
+from skwave.noise._unknown_noise import FEWEST_DOF, Cycles, average_noise, fit_cycles
+from skwave.processes import Process
+
+# A trend is found falsely where the noise is more persistent than it looks, so the weight of each
+# model is raised by exp(caution * delta), for delta from 0 to 1. A short record hides more: the
+# caution is the first number plus the second over the count of values, or over the third if that
+# is larger. They were set by simulation, to hold the size for a random walk in white noise.
+_CAUTION, _CAUTION_OF_SHORT, _SHORT = 0.8, 185, 128
+
+
+class NoiseReport(NamedTuple):
+    """What was found of the noise. An average has weights and a test; a process, parameters."""
+
+    delta: float = np.nan
+    at_edge: bool = False
+    family_weights: Array = np.full(len(FAMILIES), np.nan)
+    gof_pvalue: float = np.nan
+    parameters: Array | float = np.nan
+
+
+class _Estimates(NamedTuple):
+    """Coefficients of the constant and all columns, and the covariance of all but the waves'."""
+
+    coefficients: Array
+    covariance: Array
+    slope: Inference
+    noise: NoiseReport
+
+
+@dataclass(frozen=True)
+class TrendFit:
+    """A fitted regression, in the data's units, with time counted in samples.
+
+    `coefficients` and `covariance` are those of the constant, the Legendre polynomials and the
+    exog columns that are `identified`. The constant's variance is infinite if the noise wanders.
+    """
+
+    regressors: Regressors
+    lines: tuple[Wave, ...]
+    identified: Array
+    coefficients: Array
+    covariance: Array
+    seasonal: Array
+    slope: Inference
+    noise: NoiseReport
+
+    @property
+    def _n_trend(self) -> int:
+        return self.regressors.degree + 1
+
+    def trend(self) -> Array:
+        """Return the polynomial, with the constant, through time."""
+        times = np.linspace(-1, 1, self.regressors.n)
+        return legendre.legval(times, self.coefficients[: self._n_trend])
+
+    def exog_effect(self) -> Array:
+        """Return the part of the series that goes with the outside variables."""
+        if self.regressors.exog is None:
+            return np.zeros(self.regressors.n)
+        return self.coefficients[self._n_trend :] @ self.regressors.exog
+
+    def trend_errors(self) -> Array:
+        """Return the trend's standard error through time: about its mean, if that has none."""
+        columns = legendre.legvander(np.linspace(-1, 1, self.regressors.n), self._n_trend - 1)
+        covariance = np.nan_to_num(self.covariance, nan=np.nan, posinf=0)
+        own = covariance[: self._n_trend, : self._n_trend]
+        return np.sqrt(np.maximum(np.sum(columns @ own * columns, axis=1), 0))
+
+    def parameters(self, step: float) -> tuple[Array, Array]:
+        """Return the coefficients of powers of time from the middle, and of exog, with errors."""
+        change = np.eye(self.coefficients.size)
+        half_span = step * (self.regressors.n - 1) / 2
+        for order in range(1, self._n_trend):
+            powers = legendre.leg2poly(np.eye(order + 1)[order])
+            change[: order + 1, order] = powers / half_span ** np.arange(order + 1)
+        unbounded = np.isinf(self.covariance)
+        variances = np.sum(change @ np.where(unbounded, 0, self.covariance) * change, axis=1)
+        variances[(change != 0) @ unbounded.diagonal()] = np.inf
+        known = np.concatenate([np.ones(self._n_trend, dtype=bool), self.identified])
+        values, errors = np.full((2, known.size), np.nan)
+        values[known], errors[known] = change @ self.coefficients, np.sqrt(variances)
+        return values, errors
+
+
+def noise_parameter_names(process: Process, n: int) -> list[str]:
+    """Name the parameters of a `NoiseReport`."""
+    return [one.name for one in Form.of(process, (), n).parameters]
+
+
+def _slope_weights(regressors: Regressors) -> Array:
+    """Return the weights on the fixed columns that give the mean slope: only odd degrees rise."""
+    degrees = np.arange(1, regressors.n_fixed + 1)
+    return (degrees % 2) * (degrees <= regressors.degree) * 2 / (regressors.n - 1)
+
+
+def _cautious(ensemble: Ensemble) -> Ensemble:
+    caution = _CAUTION + _CAUTION_OF_SHORT / max(ensemble.dof, _SHORT)
+    weight = ensemble.weight * np.exp(caution * np.clip(ensemble.delta, 0, 1))
+    return replace(ensemble, weight=weight / weight.sum())
+
+
+def _infer(estimate: float, contrast: Array, fit: BandFit, ensemble: Ensemble) -> Inference:
+    """Summarise an estimate that is a weighted sum of the complete series' cosine coefficients."""
+    variances = ensemble.variances_of(fit.energies.sampling.bands.total(contrast**2))
+    variances *= exact_over_banded(contrast, ensemble.delta)
+    return infer_with_mixture(estimate, variances, ensemble.weight, ensemble.dof)
+
+
+def _with_constant(x: Array, design: Design, fit: BandFit) -> tuple[Array, Array]:
+    """Return the coefficients with the constant in front, and the means of the columns."""
+    means = design.columns.mean(axis=1)
+    constant = design.sampling.fill(x).mean() - means @ fit.estimates
+    return np.concatenate([[constant], fit.estimates]), means
+
+
+def _without_noise(x: Array, cycles: Cycles) -> _Estimates:
+    coefficients, _ = _with_constant(x, cycles.design, cycles.fit)
+    size = cycles.regressors.n_fixed + 1
+    slope = UNKNOWN
+    if cycles.regressors.degree:
+        slope = slope._replace(
+            estimate=float(_slope_weights(cycles.regressors) @ coefficients[1:size])
+        )
+    return _Estimates(coefficients, np.full((size, size), np.nan), slope, NoiseReport())
+
+
+def _in_unknown_noise(x: Array, cycles: Cycles) -> _Estimates:
+    noise = average_noise(cycles.fit.energies)
+    ensemble, sampling = noise.over_all_bands(), cycles.design.sampling
+    variances, delta = ensemble.mean_variances(), float(ensemble.weight @ ensemble.delta)
+    fit = cycles.design.fit(cycles.series, sampling.expected(variances))
+    coefficients, means = _with_constant(x, cycles.design, fit)
+
+    # The models' mean gives the correlations of the estimates, and their mixture the errors.
+    n_fixed, cautious = cycles.regressors.n_fixed, _cautious(ensemble)
+    estimates, contrasts = fit.estimates[:n_fixed], fit.contrasts(slice(n_fixed))
+    each = [_infer(*pair, fit, cautious) for pair in zip(estimates, contrasts, strict=True)]
+    shape = contrasts * sampling.bands.spread(variances) @ contrasts.T
+    factors = np.array([one.standard_error for one in each]) / np.sqrt(shape.diagonal())
+    to_all = np.concatenate([-means[None, :n_fixed], np.eye(n_fixed)]) * factors
+    covariance = to_all @ shape @ to_all.T
+    covariance[0, 0] += variances[0] * mean_over_first_band(delta) / sampling.count
+
+    weights, slope = _slope_weights(cycles.regressors), UNKNOWN
+    if cycles.regressors.degree > 2:
+        slope = _infer(float(weights @ estimates), weights @ contrasts, fit, cautious)
+    elif cycles.regressors.degree:
+        slope = each[0].scaled(weights[0])
+    at_edge = noise.too_persistent if delta > 0 else noise.only_the_ends
+    report = NoiseReport(delta, at_edge, ensemble.family_weights(), noise.gof_pvalue)
+    return _Estimates(coefficients, covariance, slope, report)
+
+
+def _in_given_noise(x: Array, cycles: Cycles, process: Process) -> _Estimates:
+    design = np.vstack([np.ones(x.size), cycles.regressors.columns()]).T
+    found = fit_noise_regression(x, design, cycles.regressors.degree, process)
+    size = cycles.regressors.n_fixed + 1
+    covariance, weights = found.covariance[:size, :size], _slope_weights(cycles.regressors)
+    rising, slope = 1 + np.flatnonzero(weights), UNKNOWN
+    if rising.size:
+        variance = weights[0] ** 2 * covariance[np.ix_(rising, rising)].sum()
+        estimate = weights[0] * found.coefficients[rising].sum()
+        slope = infer_with_student(estimate, variance, found.dof[rising].min())
+    report = NoiseReport(found.delta, found.delta >= 1.5, parameters=found.noise_values)
+    return _Estimates(found.coefficients, covariance, slope, report)
+
+
+def identified_exog(regressors: Regressors, seen: Array) -> Array:
+    """Tell which exog columns the constant, the polynomial and the earlier ones do not hold."""
+    columns = regressors.with_waves(()).columns()[:, seen]
+    scaled = np.array([standardised(column)[0] for column in columns]).reshape(columns.shape)
+    return independent_rows(np.vstack([np.ones(seen.sum()), scaled]))[regressors.degree + 1 :]
+
+
+def fit_trend(
+    x: Array, fixed: Regressors, periods: tuple[float, ...], process: Process | None
+) -> TrendFit:
+    """Fit a series with NaN at its gaps but not at its ends, or raise `Unfittable`.
+
+    The noise has the form of `process`, or with None is an average of models.
+    """
+    seen, identified = ~np.isnan(x), np.zeros(0, dtype=bool)
+    if seen.sum() <= fixed.n_fixed + FEWEST_DOF:
+        raise Unfittable("too few values are left")
+    if fixed.exog is not None:
+        identified = identified_exog(fixed, seen)
+        fixed = replace(fixed, exog=fixed.exog[identified])
+    scaled, centre, scale = standardised(x)
+    cycles = fit_cycles(scaled, fixed, periods, find_lines=process is None)
+    if cycles.dof < FEWEST_DOF:
+        raise Unfittable("too few values are left")
+    if not cycles.has_noise:
+        found = _without_noise(scaled, cycles)
+    elif process is None:
+        found = _in_unknown_noise(scaled, cycles)
+    else:  # the fitted process is in the data's units
+        found, scale = _in_given_noise(x - centre, cycles, process), 1.0
+
+    coefficients = scale * found.coefficients
+    coefficients[0] += centre
+    waves = slice(fixed.n_fixed, cycles.regressors.n_columns)
+    # The design's own columns are filled at the gaps, where the cycles should go on.
+    columns = cycles.design.columns if seen.all() else cycles.regressors.columns()
+    return TrendFit(
+        cycles.regressors,
+        cycles.lines,
+        identified,
+        coefficients[: fixed.n_fixed + 1],
+        scale**2 * found.covariance,
+        coefficients[1:][waves] @ columns[waves],
+        found.slope.scaled(scale),
+        found.noise,
+    )
