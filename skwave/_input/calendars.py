@@ -83,8 +83,9 @@ def _decimal_year_grid(labels: pd.Index) -> Found:
     tick = _round_duration(single_step(times))
     rounding = _SECONDS_A_YEAR * _rounding(labels.to_numpy(), tick / _SECONDS_A_YEAR)
     # Some divide by the length of each year. Others divide by 365.25, and count from 0, 1/2 or 1.
-    julian = [partial(clocks.seconds_of_julian_years, first_day=day) for day in (0, 0.5, 1)]
-    for clock in (clocks.seconds_of_decimal_years, *julian):
+    conventions: list[Clock] = [clocks.seconds_of_decimal_years]
+    conventions += [partial(clocks.seconds_of_julian_years, first_day=day) for day in (0, 0.5, 1)]
+    for clock in conventions:
         with contextlib.suppress(UnevenError):
             positions, _, slack = space_evenly(clock(labels), rounding, tick)
             return Found(Grid(clock, tick, slack, tick / _SECONDS_A_YEAR), positions)
