@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from scipy import linalg, signal, special
+from scipy import signal, special
 
 from skwave._stats import psi, theory
 from skwave._types import Array
@@ -19,6 +19,7 @@ from skwave.processes import Process
 _WIDEST_SHARE = 1 / 4  # of the series, for a filter; 1/2 if the parameters need the level
 _FEWEST_COEFFICIENTS = 8
 _LEAST_REACH = 1024  # shifts over which coefficients may be correlated; or twice their width
+_LEAST_EIGENVALUE = 1e-4  # of the correlations: a pure cycle makes all levels vary as one
 _SQUARED_CORRELATIONS = np.sin(np.linspace(0, np.pi / 2, 200)) ** 2
 
 
@@ -144,9 +145,9 @@ class MomentDistance(Deviance):
         self._moments = moments
         covariance = moments.relative_covariance(values)
         self._variances = np.diag(covariance)
-        # A pure cycle makes all levels vary as one. The ridge keeps rounding out of the inverse.
-        factor = np.linalg.cholesky(covariance + 1e-4 * np.diag(self._variances))
-        self._whitening = linalg.solve_triangular(factor, np.eye(len(factor)), lower=True)
+        deviations = np.sqrt(self._variances)
+        sizes, directions = np.linalg.eigh(covariance / np.outer(deviations, deviations))
+        self._whitening = (directions / np.sqrt(np.maximum(sizes, _LEAST_EIGENVALUE))).T / deviations
 
     def __call__(self, values: Array) -> float:
         if not self.form.allows(values):
@@ -154,6 +155,10 @@ class MomentDistance(Deviance):
         expected = self._moments.model(values)
         if not expected.min() > 0:
             return np.inf
+        # The second term is the cube roots' Jacobian. Without it, variances come out too high.
+        return self._chi_square(expected) + 2 * float(np.log(expected).sum()) / 3
+
+    def _chi_square(self, expected: Array) -> float:
         residuals = cube_root_residual(self._moments.observed / expected, self._variances)
         return float(np.sum((self._whitening @ residuals) ** 2))
 
@@ -166,4 +171,6 @@ class MomentDistance(Deviance):
     def fit_pvalue(self, values: Array) -> float:
         """Return the p-value of the test of Hansen (1982) for the moments that are left over."""
         dof = self._variances.size - self.form.inside(values).size
-        return float(special.chdtrc(dof, self(values))) if dof > 0 else np.nan
+        if dof <= 0:
+            return np.nan
+        return float(special.chdtrc(dof, self._chi_square(self._moments.model(values))))

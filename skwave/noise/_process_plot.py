@@ -1,5 +1,6 @@
 """Draw the wavelet variances of a series beside those of its fitted process."""
 
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,9 @@ class VariancePlot:
     def draw_observed(self, residual: Array, name: str, colour: str) -> None:
         """Draw a series' own variances, with their intervals."""
         kind = MWaveletVariance if self._attrs["robust"] else WaveletVariance
-        found = kind(self._wavelet, alpha=float(self._attrs["alpha"])).fit(residual).result_
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # of levels that gaps leave out
+            found = kind(self._wavelet, alpha=float(self._attrs["alpha"])).fit(residual).result_
         scales = found.scale.values * self._attrs["sampling_interval"]
         heights = self._heights(found.variance)
         self._ax.plot(scales, heights, "o", color=colour, ms=5, label=name, zorder=3)

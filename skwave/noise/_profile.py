@@ -20,6 +20,7 @@ _LONGEST_JUMP = 1.7  # in score, between two nodes
 _LEAST_RISE = 0.1  # in score: where the profile is flatter, a node would tell nothing
 _NEAR_ENOUGH = 0.4  # in score, to count as a target
 _MOST_TRIES = 24
+_MOST_STEPS = 8  # for the other parameters to settle; a node that needs more is too far away
 _FASTEST_GROWTH = 4  # of a step over the last one
 _TOLERANCE = 0.03  # in deviance; what is left of it is foreseen well
 
@@ -87,10 +88,10 @@ def _next_node(
     along[others] = np.clip(along[others], form.lower[others], form.upper[others])
     # A straight path may take a variance to zero, where the true one only bends towards it.
     along[form.is_variance] = np.maximum(along, np.minimum(last, alone) / 10)[form.is_variance]
-    node = minimise(deviance, along, others, _TOLERANCE)
+    node = minimise(deviance, along, others, _TOLERANCE, _MOST_STEPS)
     if np.isfinite(node.deviance):
         return node
-    return minimise(deviance, alone, others, _TOLERANCE)
+    return minimise(deviance, alone, others, _TOLERANCE, _MOST_STEPS)
 
 
 def _one_side(deviance: Deviance, start: _Valley, position: int, sign: int) -> list[Node]:

@@ -7,9 +7,11 @@ import numpy as np
 from skwave._types import Array
 from skwave.noise._parameters import Form
 
-PRECISE = 1e-6  # in deviance: a thousandth of a standard error
-_MOST_STEPS = 100
-_MOST_CUTS = 12
+_PRECISE = 1e-6  # in deviance: a thousandth of a standard error
+_MOST_STEPS = 60
+_MOST_CUTS = 8
+_CUT = 3  # the factor by which a step that fails is shortened
+_NEARLY_THERE = 0.01  # in deviance: a search that runs out of steps this close has converged
 _LONGEST_SHAPE_STEP = 0.25  # beyond this, no parabola describes a likelihood
 _DIFFERENCE_STEP = 1e-4  # in standard errors, for a derivative
 _SHAPE_RIDGE = 0.5  # the curvature that knowing a shape's range is worth: about +- 2
@@ -108,11 +110,11 @@ def _cut_back(deviance: Deviance, start: Minimum, free: Array, step: Array) -> M
         reached = deviance(values)
         if reached < start.deviance:
             return Minimum(values, reached)
-        step = step / 2.5
+        step = step / _CUT
     return None
 
 
-def minimise(deviance: Deviance, start: Array, free: Array, tolerance: float = PRECISE) -> Minimum:
+def minimise(deviance: Deviance, start: Array, free: Array, tolerance: float = _PRECISE, most_steps: int = _MOST_STEPS) -> Minimum:
     """Move the `free` values until a step promises to gain less than `tolerance`.
 
     That last step is taken on trust, and its promise is counted in the deviance returned.
@@ -123,7 +125,7 @@ def minimise(deviance: Deviance, start: Array, free: Array, tolerance: float = P
         return here
     longest = np.where(form.is_variance[free], np.inf, _LONGEST_SHAPE_STEP)
     before = None
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         current = here.values[free]
         curvature = deviance.firm_curvature(here.values, free)
         gradient = deviance.gradient(here.values, free, here.deviance, curvature)
@@ -143,4 +145,4 @@ def minimise(deviance: Deviance, start: Array, free: Array, tolerance: float = P
         if here.deviance - lower_down.deviance < tolerance / 10:  # creeping along a bent valley
             return lower_down
         here, before = lower_down, (current, gradient)
-    return Minimum(here.values, here.deviance, converged=promise < 0.01)
+    return Minimum(here.values, here.deviance, converged=promise < _NEARLY_THERE)
