@@ -1,12 +1,11 @@
 """Coverage of the intervals and forecasts of ProcessFit, with parameters drawn at random.
 
-    python study_process_fit.py [RUNS [SETTING ...]]
+    python study_process_fit.py [FACTOR [SETTING ...]]
 
-With the default of 400 runs, each of the settings takes 5 to 30 minutes on one core.
+FACTOR multiplies the number of runs. At 1, all settings take half an hour on one core.
 """
 
 import sys
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -37,18 +36,19 @@ MODELS = {
 
 
 class Setting(NamedTuple):
+    runs: int
     n: int
     options: dict
     missing: float = 0.0  # half of it scattered, half in one block
 
 
 SETTINGS = {
-    "likelihood": Setting(2048, {}),
-    "moments": Setting(2048, {"method": "moments"}),
-    "robust": Setting(2048, {"method": "moments", "robust": True}),
-    "gaps": Setting(1024, {"season": 12, "degree": 1}, 0.2),
-    "long": Setting(8192, {}, 0.2),
-    "short": Setting(100, {}),
+    "likelihood": Setting(120, 2048, {}),
+    "moments": Setting(120, 2048, {"method": "moments"}),
+    "robust": Setting(40, 2048, {"method": "moments", "robust": True}),
+    "gaps": Setting(30, 1024, {"season": 12, "degree": 1}, 0.2),
+    "long": Setting(40, 8192, {}, 0.2),
+    "short": Setting(40, 100, {}),
 }
 
 
@@ -82,24 +82,20 @@ def one_run(model, setting, rng):
 
 
 def study(name, runs):
-    rows = {}
+    """Print a table with a row for each model."""
+    rows, pooled = {}, []
     for number, (label, model) in enumerate(MODELS.items()):
         rng = np.random.default_rng([list(SETTINGS).index(name), number])
-        began = time.process_time()
         found = [one_run(model, SETTINGS[name], rng) for _ in range(runs)]
         covered, foreseen, rejected = (100 * np.mean(part, 0) for part in zip(*found, strict=True))
-        seconds = (time.process_time() - began) / runs
-        rows[label] = [
-            ", ".join(f"{v:.1f}" for v in covered),
-            *foreseen,
-            rejected,
-            f"{seconds:.2f}",
-        ]
-        print(label, rows[label][0], foreseen, rejected, f"{seconds:.2f}", file=sys.stderr)
-    columns = ["parameters", *(f"step {h}" for h in HORIZONS), "fit test rejects", "seconds"]
+        rows[label] = [", ".join(f"{value:.0f}" for value in covered), *foreseen, rejected]
+        pooled.append([covered.mean(), *foreseen, rejected])
+    rows["mean"] = np.mean(pooled, axis=0)
+    columns = ["parameters", *(f"step {h}" for h in HORIZONS), "fit test rejects"]
     show(f"{name}: coverage (%) in {runs} runs of {SETTINGS[name]}", rows, columns)
 
 
 if __name__ == "__main__":
+    factor = float(sys.argv[1]) if len(sys.argv) > 1 else 1
     for name in sys.argv[2:] or SETTINGS:
-        study(name, int(sys.argv[1]) if len(sys.argv) > 1 else 400)
+        study(name, round(factor * SETTINGS[name].runs))

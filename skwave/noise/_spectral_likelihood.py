@@ -33,7 +33,8 @@ def narrow_bands(n: int, peaks: Sequence[float] = ()) -> Bands:
 
 def band_sdf(bands: Bands, form: Form) -> TermSum:
     """Return the model's SDF in each band, as a function of the values."""
-    widths = bands.counts / (2 * bands.n)
+    # A coefficient responds to frequencies within 1 / 2n of its own, which matters at a pole.
+    widths = np.maximum(bands.counts, 2) / (2 * bands.n)
     return TermSum(form, lambda term: term._grid_sdf(bands.frequencies, widths))
 
 
