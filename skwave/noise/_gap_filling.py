@@ -24,6 +24,13 @@ class Uncertainty(NamedTuple):
     log_determinant: float  # of the gaps' rows and columns of Q
 
 
+def _mean_log_eigenvalue(steps: Array, ratios: Array) -> float:
+    """Apply Lanczos quadrature (Ubaru, Chen and Saad 2017) to a run of conjugate gradients."""
+    diagonal = 1 / steps + np.append(0, ratios[:-1] / steps[:-1])
+    nodes, vectors = linalg.eigh_tridiagonal(diagonal, np.sqrt(ratios[:-1]) / steps[:-1])
+    return float(vectors[0] ** 2 @ np.log(np.maximum(nodes, np.finfo(float).tiny)))
+
+
 class GapFiller:
     """Works on the values at `gaps`, under the model whose cosine coefficients have `variances`.
 
@@ -89,19 +96,13 @@ class GapFiller:
         return coefficients + change
 
     def uncertainty(self, n_probes: int) -> Uncertainty:
-        """Estimate two traces from random signs, which are the same in every call.
-
-        The first is as in Hutchinson (1990). The second is the Lanczos quadrature of Ubaru, Chen
-        and Saad (2017), whose matrix comes free with conjugate gradients.
-        """
+        """Estimate traces from random signs (Hutchinson 1989), which are the same in every call."""
         lost = np.zeros(self.weights.size)
         log_determinant = 0.0
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (n_probes, self._n_missing))
         for probe in signs:
             solution, steps, ratios = self._solve(probe, _PROBE_TOLERANCE * probe.size)
             lost += solution * self._as_coefficients(probe) * self.weights
-            diagonal = 1 / steps + np.append(0, ratios[:-1] / steps[:-1])
-            nodes, vectors = linalg.eigh_tridiagonal(diagonal, np.sqrt(ratios[:-1]) / steps[:-1])
-            log_determinant += probe.size * vectors[0] ** 2 @ np.log(np.maximum(nodes, 1e-300))
+            log_determinant += probe.size * _mean_log_eigenvalue(steps, ratios)
         scaling = sum(2 * len(places) * np.log(sizes).sum() for places, _, sizes in self._runs)
         return Uncertainty(lost / n_probes, log_determinant / n_probes - scaling)

@@ -96,9 +96,8 @@ class LongSeries:
         slopes = filled.deviance.model.log_slopes(values, free)
         changes = np.array([filled.bands.spread(slope) * filled.residual for slope in slopes])
         blurred = np.array([filled.filler.filled(change) for change in changes])
-        ridge = filled.deviance.firm_curvature(values, free) - filled.deviance.curvature(
-            values, free
-        )
+        deviance = filled.deviance
+        ridge = deviance.firm_curvature(values, free) - deviance.curvature(values, free)
 
         def variances(rows: Array) -> Array:
             curvature = (rows * filled.filler.weights) @ rows.T

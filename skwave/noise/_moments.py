@@ -10,14 +10,16 @@ from skwave._stats import psi, theory
 from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
 from skwave.filters import WaveletFilter, wavelet_filter
-from skwave.noise._parameters import Form, TermSum
+from skwave.noise._parameters import Form
 from skwave.noise._regression import Unfittable
 from skwave.noise._scoring import Deviance
 from skwave.noise._spectral_likelihood import EnergyDeviance, cube_root_residual
+from skwave.noise._term_sum import TermSum
 from skwave.processes import Process
 
 _WIDEST_SHARE = 1 / 4  # of the series, for a filter; 1/2 if the parameters need the level
 _FEWEST_COEFFICIENTS = 8
+_ZERO = 1e-20  # a variance that is only rounding, where the steps have a mean square of 1
 _LEAST_REACH = 1024  # shifts over which coefficients may be correlated; or twice their width
 _LEAST_EIGENVALUE = 1e-4  # of the correlations: a pure cycle makes all levels vary as one
 _SQUARED_CORRELATIONS = np.sin(np.linspace(0, np.pi / 2, 200)) ** 2
@@ -36,7 +38,7 @@ class WaveletMoments:
         self._wavelet = wavelet
         self._robust = robust
         n = series.size
-        depth = sum(wavelet.width(level) <= _WIDEST_SHARE * n for level in range(1, 64))
+        depth = sum(wavelet.width(level) <= _WIDEST_SHARE * n for level in range(1, n.bit_length()))
         if depth <= form.free().size and wavelet.width(depth + 1) <= n / 2:
             depth += 1
         observed, self._whole = [], []
@@ -53,7 +55,7 @@ class WaveletMoments:
                 f"its stretches without gaps give {self.observed.size} wavelet variances for "
                 f"{form.free().size} parameters; use method='likelihood'"
             )
-        if self.observed.min() < 1e-20:  # the series' steps have a mean square of 1
+        if self.observed.min() < _ZERO:
             raise Unfittable("a wavelet variance is zero; with many tied values, use robust=False")
         self._counts = np.array([whole.sum() for whole in self._whole])
         self._filters = cache(self._increment_filters)
@@ -147,7 +149,9 @@ class MomentDistance(Deviance):
         self._variances = np.diag(covariance)
         deviations = np.sqrt(self._variances)
         sizes, directions = np.linalg.eigh(covariance / np.outer(deviations, deviations))
-        self._whitening = (directions / np.sqrt(np.maximum(sizes, _LEAST_EIGENVALUE))).T / deviations
+        self._whitening = (
+            directions / np.sqrt(np.maximum(sizes, _LEAST_EIGENVALUE))
+        ).T / deviations
 
     def __call__(self, values: Array) -> float:
         if not self.form.allows(values):

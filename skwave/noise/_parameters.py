@@ -35,9 +35,8 @@ _RANGES = {
 }
 _LONGEST_MEMORY = 10  # series lengths: no data tell a slower autoregression from a walk
 _LEAST_LOSS = 2e-6  # of an autoregression in a step; ARFIMAProcess refuses half of that
-_STEP = 1e-6  # for the derivative of a spectrum by a parameter of its shape
-_SHARE_OF_ERROR = 1e-4  # the step for other derivatives
-_CACHED_SHAPES = 16
+_SHARE_OF_ERROR = 1e-4  # of a standard error: the step for a derivative
+CACHED_SHAPES = 16  # enough for a point and its derivatives
 
 
 @dataclass(frozen=True)
@@ -189,7 +188,7 @@ class Form:
     @cached_property
     def unit_term(self) -> Callable[[int, tuple[float, ...]], Process]:
         """`term` at unit variance, remembered: a search asks for the same shape many times."""
-        return lru_cache(_CACHED_SHAPES)(self.term)
+        return lru_cache(CACHED_SHAPES)(self.term)
 
     def process(self, values: Array) -> Process:
         """Build the process, without the terms that have no variance."""
@@ -274,37 +273,3 @@ class Form:
         if moved[position] > self.upper[position] or not self.allows(moved):
             moved[position] = values[position] - step
         return moved
-
-
-class TermSum:
-    """An array, such as an SDF, that is the sum of each term's, times that term's variance."""
-
-    def __init__(self, form: Form, of_term: Callable[[Process], Array]) -> None:
-        self.form = form
-        self._of_shape = lru_cache(_CACHED_SHAPES)(
-            lambda k, shape: of_term(form.unit_term(k, shape))
-        )
-
-    def unit(self, term: int, values: Array) -> Array:
-        """Return the array of one term at unit variance."""
-        return self._of_shape(term, self.form.shape_of(term, values))
-
-    def units(self, values: Array) -> Array:
-        """Return a row for each term."""
-        return np.array([self.unit(term, values) for term in range(len(self.form.terms))])
-
-    def __call__(self, values: Array) -> Array:
-        return values[self.form.variances] @ self.units(values)
-
-    def log_slopes(self, values: Array, free: Array) -> Array:
-        """Return the derivatives of the array's logarithm, a row for each of `free`."""
-        total = self(values)
-        rows = np.empty((free.size, total.size))
-        for row, position in zip(rows, free, strict=True):
-            term = self.form.parameters[position].term
-            row[:] = self.unit(term, values)
-            if not self.form.is_variance[position]:
-                moved = self.form.nudged(values, position, _STEP)
-                change = (self.unit(term, moved) - row) / (moved[position] - values[position])
-                row[:] = values[self.form.variances[term]] * change
-        return rows / total

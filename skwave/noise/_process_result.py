@@ -167,7 +167,7 @@ class ProcessFitResult(IntervalResult):
             "Process": " + ".join(map(_outline, model.process._terms)),
             "Method": method,
             "Allowing for": ", ".join(allowed),
-            "Intervals": f"{100 * (1 - self._attrs['alpha']):g}%",
+            "Intervals": self._coverage,
         }
         if not self._series_dims:
             facts["Log likelihood"] = f"{self._values('llf'):.2f}"

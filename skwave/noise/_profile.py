@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import integrate, interpolate, optimize, special
+from scipy import integrate, interpolate, special
 
 from skwave._types import Array
+from skwave.noise._frequency_scan import scan
 from skwave.noise._scoring import Deviance, Minimum, minimise
 
 _TARGETS = (1.0, 2.0, 3.1)  # scores at which nodes are wanted
@@ -22,13 +23,8 @@ _NEAR_ENOUGH = 0.4  # in score, to count as a target
 _MOST_TRIES = 24
 _MOST_STEPS = 8  # for the other parameters to settle; a node that needs more is too far away
 _FASTEST_GROWTH = 4  # of a step over the last one
+_FASTEST_SHRINKING = 5
 _TOLERANCE = 0.03  # in deviance; what is left of it is foreseen well
-
-# The scan of a cycle's frequency. Its likelihood has features as fine as 1 / n cycles a sample.
-_FINEST_STEP = 0.15  # over n
-_STEP_GROWTH = 0.1  # of the distance from the centre
-_HOPELESS = 18  # deviance above the lowest
-_HOPELESS_RUN = 6
 
 
 class Profile(NamedTuple):
@@ -110,7 +106,8 @@ def _one_side(deviance: Deviance, start: _Valley, position: int, sign: int) -> l
         node = _next_node(deviance, position, last, direction, sign * step)
         reached = np.sqrt(max(node.deviance - start.datum, 0))
         if reached > score + _LONGEST_JUMP:
-            step *= max(1 / (reached - score), 0.5 if np.isinf(reached) else 0.2)
+            # Try again with a shorter step. Outside the valid models, the score is no guide.
+            step /= 2 if np.isinf(reached) else min(reached - score, _FASTEST_SHRINKING)
             continue
         direction = (node.values - last) / (sign * step)
         rise = reached - score
@@ -138,6 +135,7 @@ def _envelope(deviance: Deviance, valleys: list[_Valley], position: int, sign: i
     for start in valleys:
         if start is best or sign * (start.values[position] - centre) > 0:
             found += _one_side(deviance, start, position, sign)
+    # Coming from outside, a node counts only if its score is below all that came before.
     inwards = sorted(found, key=lambda node: (-sign * node.value, node.score))
     kept: list[Node] = []
     for node in inwards:
@@ -148,49 +146,12 @@ def _envelope(deviance: Deviance, valleys: list[_Valley], position: int, sign: i
     return [Node(value, sign * score) for value, score in reversed(nodes)]
 
 
-def _scan(deviance: Deviance, values: Array, position: int, n: int) -> tuple[Array, Array]:
-    """Return rising frequencies about the present one, and the deviance at each."""
-    centre = values[position]
-    moved = values.copy()
-    found = {centre: deviance(values)}
-    for sign in (-1, 1):
-        distance, hopeless = 0.0, 0
-        while hopeless < _HOPELESS_RUN:
-            distance += max(_FINEST_STEP / n, _STEP_GROWTH * distance)
-            moved[position] = frequency = centre + sign * distance
-            if not deviance.form.lower[position] <= frequency <= deviance.form.upper[position]:
-                break
-            found[frequency] = deviance(moved)
-            hopeless = hopeless + 1 if found[frequency] > min(found.values()) + _HOPELESS else 0
-    frequencies = np.array(sorted(found))
-    return frequencies, np.array([found[frequency] for frequency in frequencies])
-
-
-def with_best_frequencies(deviance: Deviance, values: Array, n: int) -> Array:
-    """Move each free frequency to the lowest of the deviance's many dips around it."""
-    values = values.copy()
-    for position in deviance.form.free("frequency"):
-        frequencies, deviances = _scan(deviance, values, position, n)
-        lowest = deviances.argmin()
-        around = frequencies[max(lowest - 1, 0) : lowest + 2]
-
-        def at(frequency: float, position: int = position) -> float:
-            values[position] = frequency
-            return deviance(values)
-
-        refined = optimize.minimize_scalar(
-            at, bounds=(around[0], around[-1]), options={"xatol": _FINEST_STEP / n / 10}
-        )
-        values[position] = refined.x if refined.fun < deviances[lowest] else frequencies[lowest]
-    return values
-
-
 def _frequency_profile(deviance: Deviance, values: Array, position: int, n: int) -> Profile:
     """Return quantiles of the likelihood, taken as a density of the frequency (Pitman 1939).
 
     The likelihood is jagged, so its ratio is no chi-square. But the frequency only shifts it.
     """
-    frequencies, deviances = _scan(deviance, values, position, n)
+    frequencies, deviances = scan(deviance, values, position, n)
     density = np.exp((deviances.min() - deviances) / 2)
     mass = integrate.cumulative_trapezoid(density, frequencies, initial=0)
     scores = np.array([-np.inf, *np.linspace(-3.5, 3.5, N_NODES - 2), np.inf])

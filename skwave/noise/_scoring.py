@@ -114,7 +114,13 @@ def _cut_back(deviance: Deviance, start: Minimum, free: Array, step: Array) -> M
     return None
 
 
-def minimise(deviance: Deviance, start: Array, free: Array, tolerance: float = _PRECISE, most_steps: int = _MOST_STEPS) -> Minimum:
+def minimise(
+    deviance: Deviance,
+    start: Array,
+    free: Array,
+    tolerance: float = _PRECISE,
+    most_steps: int = _MOST_STEPS,
+) -> Minimum:
     """Move the `free` values until a step promises to gain less than `tolerance`.
 
     That last step is taken on trust, and its promise is counted in the deviance returned.

@@ -18,6 +18,8 @@ _MOST_SHAPES_SEARCHED = 6  # more get no more trials: they are lags of one polyn
 _SAME_VALLEY = 0.3  # the distance between shapes
 _ROUGH = 0.01  # in deviance
 _SMOOTHING = 7  # bands, for the first weights
+_REWEIGHTINGS = 3
+_TRACE = 0.01  # standard errors that each variance keeps: from zero, no term could find its shape
 
 # Where first values are tried. A descent may leave these ranges.
 _USUAL_DELTA = (-0.5, 1.5)
@@ -42,6 +44,14 @@ def _from_partials(partials: Array) -> Array:
     return coefficients
 
 
+def _partials_at(shares: Array, largest_radius: float) -> Array:
+    """Spread partial autocorrelations so that most are moderate, and a few are very near 1."""
+    centred = 2 * shares - 1
+    moderate = 2 * centred
+    tail = max(np.arctanh(largest_radius) - 3, 0) * centred**5  # ends short of the largest radius
+    return np.tanh(moderate + tail)
+
+
 def _shapes_at(form: Form, point: Array, peaks: Sequence[float]) -> Array:
     """Turn a point of the unit cube, with an axis for each free shape, into values."""
     values = form.given.copy()
@@ -60,10 +70,7 @@ def _shapes_at(form: Form, point: Array, peaks: Sequence[float]) -> Array:
             usual = _USUAL_DELTA if one.upper > 1 else _USUAL_CYCLE_DELTA
             values[position] = np.interp(share, (0, 1), usual)
     for (_, field), shares in polynomials.items():
-        # Half of the partials lie below tanh(1); the others reach time constants of any length.
-        centred = 2 * np.array(list(shares.values())) - 1
-        reach = max(np.arctanh(form.largest_radius) - 3, 0)
-        partials = np.tanh(2 * centred + reach * centred**5)
+        partials = _partials_at(np.array(list(shares.values())), form.largest_radius)
         values[list(shares)] = _from_partials(partials) * (1 if field == "ar" else -1)
     free = form.free()
     values[free] = np.clip(values[free], form.lower[free], form.upper[free])
@@ -84,13 +91,12 @@ def _with_variances(deviance: EnergyDeviance, values: Array) -> Array:
     if observed.size > 4 * _SMOOTHING:
         expected = np.convolve(observed, np.ones(_SMOOTHING) / _SMOOTHING, "same")
     expected = np.maximum(expected, observed.max() * 1e-30)
-    for _ in range(3):
+    for _ in range(_REWEIGHTINGS):
         weights = np.sqrt(deviance.dof) / expected
         columns = units[free] * weights
         sizes = np.linalg.norm(columns, axis=1)
         amounts, _ = optimize.nnls(columns.T / sizes, unexplained * weights, maxiter=1000)
-        # A term that starts at zero could not find its shape, so each keeps a trace.
-        values[positions[free]] = np.maximum(amounts, 0.01) / sizes
+        values[positions[free]] = np.maximum(amounts, _TRACE) / sizes
         expected = values[positions] @ units
     return values
 

@@ -1,5 +1,7 @@
 """What ProcessFit promises of its estimates, intervals and comparisons."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -37,8 +39,8 @@ def test_the_truth_is_found_without_starting_values(process, form, truth, method
 
 
 def test_the_values_of_the_form_do_not_matter(series):
-    one, other = (fit(sw.ARFIMAProcess(*v), series) for v in [(0.9, 2), (-0.5, -1, (), 1e9)])
-    assert_array_equal(one.params, other.params)
+    forms = sw.ARFIMAProcess(0.9), sw.ARFIMAProcess(-0.5, sigma2=1e9)
+    assert_array_equal(*(sw.ProcessFit(form).fit_transform(series) for form in forms))
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.05, 0.002])
@@ -126,6 +128,13 @@ def test_fixed_parameters_keep_their_values(series):
     assert_array_equal(result.bse > 0, [False, True, False, True, False])
     assert_allclose(result.aic, 2 * 3 - 2 * result.llf)
     assert result.process.components[1] == sw.WhiteNoise(0.3)
+
+
+def test_the_stored_result_of_this_release_still_forecasts():
+    result = sw.open_result(Path(__file__).parents[1] / "stored" / "v1_ProcessFitResult.nc")
+    fresh = fit(sw.ARFIMAProcess(0.1) + sw.RandomWalk(), sw.datasets.load_nile()[:120], season=10)
+    assert_allclose(result.process.sdf(0.1), fresh.process.sdf(0.1), rtol=1e-3)
+    assert_allclose(result.forecast(2).to_array(), fresh.forecast(2).to_array(), rtol=1e-3)
 
 
 def test_the_plot_shows_the_variances_the_fit_and_each_term():
