@@ -1,6 +1,7 @@
 """The base of the estimators whose `transform` gives a row of features for each series."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -31,10 +32,18 @@ def _series_index(batch: Batch) -> pd.Index:
     return pd.MultiIndex.from_product(labels, names=batch.dims)
 
 
-def _as_polars(table: pd.DataFrame) -> Any:
-    import polars
+def _obeying_set_output(transform: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a subclass's own `transform`, so that an array from it becomes the chosen table."""
 
-    return polars.DataFrame(table.to_numpy(), list(map(str, table.columns)), orient="row")
+    @functools.wraps(transform)
+    def wrapped(self: "FeatureMaker[Any]", X: Any, *args: Any, **options: Any) -> Any:
+        values = transform(self, X, *args, **options)
+        if self._chosen_container == "default" or not isinstance(values, np.ndarray):
+            return values
+        index = X.index if isinstance(X, pd.DataFrame) and len(X) == len(values) else None
+        return self._in_container(pd.DataFrame(values, index, self.get_feature_names_out()))
+
+    return wrapped
 
 
 class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_keys=None):  # type: ignore[call-arg]
@@ -48,6 +57,8 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**{**options, "auto_wrap_output_keys": None})
+        if "transform" in vars(cls):
+            cls.transform = _obeying_set_output(cls.transform)  # type: ignore[method-assign]
 
     def __sklearn_clone__(self) -> Self:
         clone = super().__sklearn_clone__()
@@ -86,14 +97,33 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
             in place of time, and a Series or a table of series in columns gives a DataFrame.
         """
         batch = self._trim_again(self._read_again(X))
-        analysis, caller = self._settled.features(batch), self._caller
+        analysis, caller = self._feature_plan.features(batch), self._caller
         check_length(batch.axis.size, analysis.needs.length, f"this fitted {caller.name}")
         values = run_values(analysis, batch, caller)
-        container = self._container or get_config()["transform_output"]
-        if container == "default":
+        if self._chosen_container == "default":
             return self._label_like_input(values, batch)
         table = self._label_as_table(values, batch, X)
-        return table if container == "pandas" else _as_polars(table)
+        if type(self).get_feature_names_out is not FeatureMaker.get_feature_names_out:
+            names = self.get_feature_names_out()  # a subclass's own
+            if len(names) == table.shape[1]:
+                table.columns = names
+        return self._in_container(table)
+
+    @property
+    def _chosen_container(self) -> str:
+        return self._container or get_config()["transform_output"]
+
+    def _in_container(self, table: pd.DataFrame) -> Any:
+        if self._chosen_container == "pandas":
+            return table
+        import polars
+
+        return polars.DataFrame(table.to_numpy(), list(map(str, table.columns)), orient="row")
+
+    @property
+    def _feature_plan(self) -> PlanT:
+        """The plan that `transform` follows."""
+        return self._settled
 
     def _read_again(self, X: Any) -> Batch:
         """Read later input as at `fit`. A table must keep its columns, as in scikit-learn."""
@@ -121,7 +151,7 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
         batch = batch.avoiding({"feature"})
         coords = {
             **batch.coords,
-            "feature": np.asarray(self._settled.feature_names(batch.axis.size)),
+            "feature": np.asarray(self._feature_plan.feature_names(batch.axis.size)),
         }
         return xr.DataArray(values.reshape(*batch.shape, -1), coords, (*batch.dims, "feature"))
 
@@ -134,7 +164,7 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
             index = pd.RangeIndex(batch.n_series)
         rows = np.asarray(values).reshape(batch.n_series, -1)
         return pd.DataFrame(
-            rows, index, np.asarray(self._settled.feature_names(batch.axis.size), dtype=object)
+            rows, index, np.asarray(self._feature_plan.feature_names(batch.axis.size), dtype=object)
         )
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
@@ -155,7 +185,7 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
         return np.asarray(self._names_at_fit(), dtype=object)
 
     def _names_at_fit(self) -> Sequence[str]:
-        return self._settled.feature_names(self._training.axis.size)
+        return self._feature_plan.feature_names(self._training.axis.size)
 
     def _check_input_features(self, input_features: Any) -> None:
         names = self._training.columns.names

@@ -35,6 +35,7 @@ class Batch:
     name: str = ""
     long_name: str = ""
     units: str = ""
+    listed_names: tuple[str, ...] = ()  # of the series of a list, which results number
     n_trimmed: int = 0  # times at the ends at which every series was missing
 
     @property

@@ -74,4 +74,5 @@ def to_batch(
         name=name,
         long_name=str(raw.attrs.get("long_name", name)),
         units=str(raw.attrs.get("units", "")),
+        listed_names=raw.listed_names,
     )

@@ -15,11 +15,13 @@ from skwave._types import Array
 TRADING_DAY = "trading day"
 _SECONDS = {"day": clocks.SECONDS_A_DAY, "hour": 3600, "minute": 60, "second": 1}
 _SECONDS_A_YEAR = 365.2425 * clocks.SECONDS_A_DAY
+_NEARLY_ONE = 0.75  # a step of this share of a unit, or more, is taken for whole units
 _WHOLE = 1e-4  # how close to a whole number of units a duration must be
 _MONTH_SLACK = 0.15  # of a month: stamps at mid-month or on its last working day
 _SHORTEST_MONTH = 25 * clocks.SECONDS_A_DAY  # between such stamps
 _PARTS_OF_A_MONTH = (2, 3)  # half months and dekads
 _MOST_MOVED_DAYS, _MOST_MOVED_WEEKS = 2, 0.1  # how far and how often holidays move weekly dates
+_DAYS_TO_TELL_A_WEEKEND = {5: 7, 6: 14}  # from gaps, by the number of open days in a week
 _MOST_DECIMALS = 9
 _COARSEST_ROUNDING = 0.4  # of a step: coarser digits cannot explain a wobble
 _DECIMAL_YEARS = (500, 3000)  # numbers that may be years
@@ -69,7 +71,7 @@ def _number_grid(labels: pd.Index) -> Found:
 
 def _round_duration(seconds: float) -> float:
     """Return the nearest whole number of the largest unit that is not much longer."""
-    size = next((size for size in _SECONDS.values() if seconds > 0.75 * size), 1)
+    size = next((size for size in _SECONDS.values() if seconds > _NEARLY_ONE * size), 1)
     return max(round(seconds / size), 1) * size
 
 
@@ -97,7 +99,7 @@ def _numeric_grid(labels: pd.Index) -> Found:
         return _number_grid(labels)
     except UnevenError:
         first, last = _DECIMAL_YEARS
-        is_within_years = median_step(clocks.numbers(labels)) < 0.9
+        is_within_years = median_step(clocks.numbers(labels)) < _NEARLY_ONE
         if is_within_years and first <= labels[0] and labels[-1] <= last:
             with contextlib.suppress(UnevenError):
                 return _decimal_year_grid(labels)
@@ -115,7 +117,7 @@ def _month_grid(dates: pd.Index) -> Found:
     times = clocks.months(dates)
     usual = median_step(times)
     tick: float = round(usual)
-    if usual < 0.75:
+    if usual < _NEARLY_ONE:
         parts = round(1 / usual) if usual > 0 else 0
         if parts not in _PARTS_OF_A_MONTH:
             raise UnevenError(0)
@@ -140,8 +142,7 @@ def _trading_grid(dates: pd.DatetimeIndex, n_days: int) -> Found | None:
     """Close up weekends and holidays, if the dates never fall on a weekend."""
     is_open = np.isin(np.arange(7), dates.day_of_week)
     only_weekends_are_closed = is_open[:4].all() and 5 <= is_open.sum() < 7
-    # One absent day a week takes three weeks to tell from gaps, and a whole weekend one week.
-    if not only_weekends_are_closed or n_days < 7 * (is_open.sum() - 4):
+    if not only_weekends_are_closed or n_days < _DAYS_TO_TELL_A_WEEKEND[int(is_open.sum())]:
         return None
     clock = partial(clocks.trading_days, is_open=tuple(is_open.tolist()))
     grid = Grid(clock, 1.0, 0.0, 1.0, TRADING_DAY, _TRADING_NOTE)
@@ -211,6 +212,11 @@ def _on_nearest_day(clock: Clock, time_of_day: pd.Timedelta, dates: pd.DatetimeI
     return clock(_to_nearest_day(dates, time_of_day))
 
 
+def over_clock_changes(grid: Grid, date: pd.Timestamp) -> Grid:
+    """Return a grid of days on which stamps may lie an hour from the time of day of `date`."""
+    return replace(grid, clock=partial(_on_nearest_day, grid.clock, date - date.normalize()))
+
+
 def find_grid_of_another_zone(dates: pd.DatetimeIndex) -> Found:
     """Place days that are regular on some other clock, as local midnights are in UTC."""
     time_of_day = dates[0] - dates[0].normalize()
@@ -222,7 +228,7 @@ def find_grid_of_another_zone(dates: pd.DatetimeIndex) -> Found:
     if not is_whole_hour or shifts.size > 2 * n_years + 2:
         raise UnevenError(0)
     grid, positions = _date_grid(moved)
-    return Found(replace(grid, clock=partial(_on_nearest_day, grid.clock, time_of_day)), positions)
+    return Found(over_clock_changes(grid, dates[0]), positions)
 
 
 def find_grid(labels: pd.Index) -> Found:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from skwave._input.axis_reader import (
+    AxisRead,
     AxisRequest,
     arrange,
     counts_rows,
@@ -81,8 +82,16 @@ class ChunkReader:
         return self._continue(batch, labels, request)
 
     def _advance(
-        self, batch: Batch, axis: TimeAxis, source: Array | None, starts_over: bool, **state: Any
+        self,
+        batch: Batch,
+        found: AxisRead,
+        starts_over: bool = False,
+        opening: _Opening | None = None,
     ) -> tuple[Self, Chunk]:
+        """Put the chunk's values on the grid, and keep the readings with the fewest gaps."""
+        axis, source, placements = found
+        fewest = min((placement.size for placement in placements), default=0)
+        ends = tuple(_only_last_label(one) for one in placements if one.size == fewest)
         values = arrange(batch.values, batch.values.ndim - 1, source)
         n_earlier = 0 if starts_over or self.axis is None else self.axis.size
         axis = replace(axis, size=values.shape[-1], given_labels=None, index=None, first=n_earlier)
@@ -90,19 +99,19 @@ class ChunkReader:
             batch, values=values, axes=(axis,), has_missing=bool(np.isnan(values).any())
         )
         whole = replace(axis, size=n_earlier + axis.size, first=0)
-        return replace(self, axis=whole, **state), Chunk(batch, starts_over)
+        return replace(self, axis=whole, opening=opening, placements=ends), Chunk(
+            batch, starts_over
+        )
 
     def _open(
         self, batch: Batch, labels: pd.Index | None, request: AxisRequest
     ) -> tuple[Self, Chunk]:
         """Settle the grid from all the values so far."""
-        axis, source, placements = read_axis(batch.values.shape[-1], labels, request, may_grow=True)
+        found = read_axis(batch.values.shape[-1], labels, request, may_grow=True)
         opening = None
         if labels is not None and len(labels) < _LABELS_THAT_SETTLE:
             opening = _Opening(labels, batch.values.copy())
-        fullest = [one for one in placements if one.size == placements[0].size]
-        ends = tuple(map(_only_last_label, fullest))
-        return self._advance(batch, axis, source, True, opening=opening, placements=ends)
+        return self._advance(batch, found, starts_over=True, opening=opening)
 
     def _reopen(
         self, opening: _Opening, batch: Batch, labels: pd.Index, request: AxisRequest
@@ -111,11 +120,11 @@ class ChunkReader:
         overlap = overlap_error(request.name, labels[0], opening.labels[-1])
         if labels.isin(opening.labels).any():
             raise overlap
-        order = read_axis(len(joined), joined, request, may_grow=True).source
-        if order is not None and order[order >= 0][: len(opening.labels)].max() >= len(
-            opening.labels
-        ):
-            raise overlap
+        source = read_axis(len(joined), joined, request, may_grow=True).source
+        if source is not None:
+            is_new = source[source >= 0] >= len(opening.labels)  # for each label, in time order
+            if is_new[: len(opening.labels)].any():
+                raise overlap
         values = np.concatenate([opening.values, batch.values], axis=-1)
         return self._open(replace(batch, values=values), joined, request)
 
@@ -123,12 +132,11 @@ class ChunkReader:
         self, batch: Batch, labels: pd.Index | None, request: AxisRequest
     ) -> tuple[Self, Chunk]:
         """Take values that have no labels in common with the earlier ones as the next ones."""
-        axis, source, placements = read_axis(batch.axis.size, labels, request, may_grow=True)
-        ends = tuple(map(_only_last_label, placements))
-        return self._advance(batch, self.axis or axis, source, False, opening=None, placements=ends)
+        found = read_axis(batch.axis.size, labels, request, may_grow=True)
+        return self._advance(batch, found._replace(axis=self.axis or found.axis))
 
     def _continue(self, batch: Batch, labels: pd.Index, request: AxisRequest) -> tuple[Self, Chunk]:
-        """Place the labels in each reading that still fits, and keep those with the fewest gaps."""
+        """Place the labels in each reading that still fits."""
         found, errors = [], []
         for earlier in self.placements:
             try:
@@ -139,10 +147,7 @@ class ChunkReader:
             if request.sampling_interval is None or not isinstance(errors[0], UnevenLabelsError):
                 raise ValueError(str(errors[0]))
             found = [errors[0].consecutive]
-        fewest = min(placement.size for placement in found)
-        found = [placement for placement in found if placement.size == fewest]
-        # Position 0 is that of the last chunk's last label.
-        own = found[0]._replace(positions=found[0].positions - 1)
-        axis = describe_axis(own, request, own.size + 1)
-        ends = tuple(map(_only_last_label, found))
-        return self._advance(batch, axis, sources(own, request), False, placements=ends)
+        best = min(found, key=lambda placement: placement.size)
+        axis = describe_axis(best, request, best.size)
+        own = best._replace(positions=best.positions - 1)  # 0 is the last chunk's last label
+        return self._advance(batch, AxisRead(axis, sources(own, request), tuple(found)))

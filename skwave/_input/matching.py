@@ -1,6 +1,7 @@
 """Match the series of two inputs by name."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,37 +16,68 @@ def _pair_dims(dims: tuple[str, ...], other_dims: tuple[str, ...]) -> list[str]:
     return [dim if dim in other_dims else next(unnamed) for dim in dims]
 
 
-def _comparable(labels: Array) -> Array:
-    """One file may hold a coordinate as float32, and another as float64."""
-    return labels.astype(np.float32) if labels.dtype.kind == "f" else labels
+class _Names(NamedTuple):
+    """What names the series along a dimension: one or more arrays, for each of two inputs."""
+
+    own: list[Array]
+    others: list[Array]
+
+
+def _by_coordinates(batch: Batch, dim: str, other: Batch, other_dim: str) -> _Names | None:
+    if dim in batch.coords and other_dim in other.coords:
+        return _Names([batch.coords[dim].values], [other.coords[other_dim].values])
+    shared = [  # as for a stacked dimension
+        name
+        for name in batch.coords.keys() & other.coords.keys()
+        if batch.coords[name].dims == (dim,) and other.coords[name].dims == (other_dim,)
+    ]
+    if not shared:
+        return None
+    return _Names(*([one.coords[name].values for name in shared] for one in (batch, other)))
+
+
+def _listed_or_labelled(batch: Batch) -> Array:
+    if batch.dims[0] in batch.coords:
+        return batch.coords[batch.dims[0]].values.astype(str)
+    return np.array(batch.listed_names, str)
+
+
+def _by_listed_names(batch: Batch, other: Batch) -> _Names | None:
+    """The names of the series in a list may be incidental, so they count only if any agree."""
+    if not (batch.listed_names or other.listed_names):
+        return None
+    own, others = _listed_or_labelled(batch), _listed_or_labelled(other)
+    return _Names([own], [others]) if np.isin(own, others).any() else None
+
+
+def _are_column_numbers(labels: Array, other_labels: Array) -> bool:
+    """Tell whether a table's default columns 0, 1, ... meet real names."""
+    return np.array_equal(labels, np.arange(labels.size)) and other_labels.dtype.kind not in "iuf"
+
+
+def _as_indexes(names: _Names) -> tuple[pd.Index, pd.Index]:
+    """Index the names. One file may hold a coordinate as float32, and another as float64."""
+    own, others = [], []
+    for labels, other_labels in zip(*names, strict=True):
+        are_floats = labels.dtype.kind == other_labels.dtype.kind == "f"
+        if are_floats and not np.isin(labels, other_labels).all():
+            labels, other_labels = labels.astype(np.float32), other_labels.astype(np.float32)
+        own.append(labels)
+        others.append(other_labels)
+    return pd.MultiIndex.from_arrays(own), pd.MultiIndex.from_arrays(others)
 
 
 def _names(
     batch: Batch, dim: str, other: Batch, other_dim: str
 ) -> tuple[pd.Index, pd.Index] | None:
-    """Return what names the series along a dimension of each, if both have names."""
-    if dim in batch.coords and other_dim in other.coords:
-        keys = [(dim, other_dim)]
-    else:  # as for a stacked dimension
-        keys = [
-            (name, name)
-            for name, coord in batch.coords.items()
-            if coord.dims == (dim,)
-            and name in other.coords
-            and other.coords[name].dims == (other_dim,)
-        ]
-    if not keys:
+    """Return the names of the series along a dimension of each, if both have names."""
+    names = _by_coordinates(batch, dim, other, other_dim) or _by_listed_names(batch, other)
+    if names is None:
         return None
-    own = [batch.coords[key].values for key, _ in keys]
-    others = [other.coords[key].values for _, key in keys]
-    names = pd.MultiIndex.from_arrays(own), pd.MultiIndex.from_arrays(others)
-    if set(names[0]) == set(names[1]):
-        return names
-    own, others = list(map(_comparable, own)), list(map(_comparable, others))
-    are_column_numbers = [np.array_equal(one[0], np.arange(one[0].size)) for one in (own, others)]
-    if any(are_column_numbers) and not all(one[0].dtype.kind in "iuf" for one in (own, others)):
+    labels, other_labels = names.own[0], names.others[0]
+    if _are_column_numbers(labels, other_labels) or _are_column_numbers(other_labels, labels):
         return None
-    return pd.MultiIndex.from_arrays(own), pd.MultiIndex.from_arrays(others)
+    return _as_indexes(names)
 
 
 def _order(names: pd.Index, other_names: pd.Index, what: str) -> Array | None:
@@ -71,7 +103,13 @@ def in_order_of(batch: Batch, other: Batch, what: str) -> Batch:
                 order = None if names is None else _order(*names, what)
                 if order is not None:
                     values = values[(slice(None),) * axis + (order,)]
-            return replace(other, values=values, dims=batch.dims, coords=batch.coords)
+            return replace(
+                other,
+                values=values,
+                dims=batch.dims,
+                coords=batch.coords,
+                listed_names=batch.listed_names,
+            )
     raise ValueError(
         f"{what} hold different sets of series, of shapes {batch.shape} and {other.shape}. Give "
         "both the same series, and name time with dim."

@@ -10,6 +10,7 @@ import xarray as xr
 from skwave._input.axis_reader import arrange
 from skwave._input.batch import Batch
 from skwave._input.time_axis import TimeAxis, format_label
+from skwave._support.warning import warn
 from skwave._types import Array
 
 _SAME_NUMBER = 0.01  # of a step: numbers that differ by less were only rounded differently
@@ -77,21 +78,41 @@ def _by_instant(x: TimeAxis, y: TimeAxis) -> Array:
     return y_labels.get_indexer(x_labels)
 
 
+def _have_one_step(x: TimeAxis, y: TimeAxis) -> bool:
+    """Tell whether the steps are equal. A trading day is a day."""
+    return x.step == y.step and x.unit.removeprefix("trading ") == y.unit.removeprefix("trading ")
+
+
+def _warn_if_dates_may_be_shifted(axis: TimeAxis) -> None:
+    """Midnight east of Greenwich is on the day before in UTC, so its UTC date may mislead."""
+    if axis.given_zone is None or not _is_utc(axis.given_zone):
+        return
+    if (axis.labels != axis.labels.astype("M8[D]")).any():
+        warn(
+            f"One input is stamped in UTC at times such as {format_label(axis.labels[0])}, and "
+            "the other at other instants, so they are paired by their dates. If those stamps stand "
+            "for local days, use tz_convert first, or the pairs may be one step apart."
+        )
+
+
 def _by_labels(x: TimeAxis, y: TimeAxis) -> Array:
     """Match instants, or else days, months or years that are stamped at different times in them."""
     _refuse_unknown_offset(x, y)
     places = _by_instant(x, y)
-    have_one_step = x.step == y.step and x.unit.split()[-1:] == y.unit.split()[-1:]
-    if not (have_one_step and _is_daily_or_coarser(x) and _is_daily_or_coarser(y)):
+    if not (_have_one_step(x, y) and _is_daily_or_coarser(x) and _is_daily_or_coarser(y)):
         return places
     y_periods = _periods(y)
     if not y_periods.is_unique:
         return places
     by_period = y_periods.get_indexer(_periods(x))
     # One record in two zones has its dates shifted by up to a day, which loses one match.
-    are_same_instants = np.count_nonzero(places >= 0) >= np.count_nonzero(by_period >= 0) - 1
-    if x.zone is not None and y.zone is not None and are_same_instants and places.max() >= 0:
+    n_same_instants = np.count_nonzero(places >= 0)
+    n_same_periods = np.count_nonzero(by_period >= 0)
+    are_same_instants = n_same_instants > 0 and n_same_instants >= n_same_periods - 1
+    if are_same_instants and (x.zone is not None or y.zone is not None):
         return places
+    for axis in (x, y):
+        _warn_if_dates_may_be_shifted(axis)
     return by_period
 
 
@@ -153,7 +174,12 @@ def on_shared_times(batches: list[Batch], names: str = "The series") -> list[Bat
         is_shared &= (where >= start) & (where < stop)
     places = [where[is_shared] for where in places]
     _check_one_grid(batches, places, names)
-    return [_take(batch, where) for batch, where in zip(batches, places, strict=True)]
+    taken = [_take(batch, where) for batch, where in zip(batches, places, strict=True)]
+    if all(_have_one_step(batch.axis, reference.axis) for batch in batches if batch.is_labelled):
+        return taken
+    # Trading days have met weeks or months. The step is that of the input that skips the least.
+    coarsest = taken[int(np.argmin([np.ptp(where) for where in places]))]
+    return [replace(batch, axes=coarsest.axes) for batch in taken]
 
 
 def onto_times_of(batch: Batch, other: Batch, name: str) -> Batch:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skwave._input.calendars import Found, find_grid, find_grid_of_another_zone
+from skwave._input.calendars import Found, find_grid, find_grid_of_another_zone, over_clock_changes
 from skwave._input.grid import Grid, UnevenError
 from skwave._input.spellings import NUMBERS, Spelling
 from skwave._input.time_axis import format_label
@@ -183,11 +183,17 @@ def continued(earlier: Placement, labels: pd.Index, name: str) -> Placement:
     joined = earlier.labels[-1:].append(on_clock)
     if reading.grid is None:
         return Placement(reading, on_clock, order, np.arange(1, len(joined)))
-    try:
-        return Placement(reading, on_clock, order, reading.grid.place(joined)[1:])
-    except UnevenError as error:
-        consecutive = Placement(reading, on_clock, order, np.arange(1, len(joined)))
-        raise UnevenLabelsError(name, joined, error.index, consecutive) from None
+    grids = [reading.grid]
+    if isinstance(joined, pd.DatetimeIndex):  # the earlier days may all have been in winter
+        grids.append(over_clock_changes(reading.grid, joined[0]))
+    misfits = []
+    for grid in grids:
+        try:
+            return Placement(replace(reading, grid=grid), on_clock, order, grid.place(joined)[1:])
+        except UnevenError as error:
+            misfits.append(error.index)
+    consecutive = Placement(reading, on_clock, order, np.arange(1, len(joined)))
+    raise UnevenLabelsError(name, joined, misfits[0], consecutive)
 
 
 def overlap_error(name: str, start: object, earlier_end: object) -> ValueError:

@@ -75,16 +75,19 @@ def _typed(labels: pd.Index) -> pd.Index | None:
         return None
 
 
-def _numbers(labels: pd.Index) -> pd.Index | None:
+def as_numbers(labels: pd.Index) -> pd.Index | None:
+    """Return the labels as numbers, if they are numbers or text that spells them."""
+    if labels.dtype.kind in "mM":
+        return None
     try:
         numbers = pd.Index(pd.to_numeric(labels.to_numpy()))
     except (ValueError, TypeError):
         return None
-    return numbers if numbers.dtype.kind in "iuf" and labels.dtype.kind not in "mM" else None
+    return numbers if numbers.dtype.kind in "iuf" else None
 
 
 def _packed(unpack: Callable[[pd.Index], pd.Index | None], labels: pd.Index) -> pd.Index | None:
-    numbers = _numbers(labels)
+    numbers = as_numbers(labels)
     if numbers is None or unpack(numbers[[0, -1]]) is None:  # the cheap way settles nearly all
         return None
     return unpack(numbers)
@@ -95,13 +98,15 @@ def _packed_spelling(name: str, unpack: Callable[..., pd.Index | None], **form: 
 
 
 TYPED = Spelling("dates", _typed)
-NUMBERS = Spelling("numbers", _numbers)
-_MONTHS = _packed_spelling("YYYYMM", packed_dates.year_and_part, parts=12, decimal=False)
-_DAYS = _packed_spelling("YYYYMMDD", packed_dates.date_and_time, n_time_fields=0)
-_RARER_PACKED = (
+NUMBERS = Spelling("numbers", as_numbers)
+_COMMON_PACKED = (
+    _packed_spelling("YYYYMM", packed_dates.year_and_part, parts=12, decimal=False),
+    _packed_spelling("YYYYMMDD", packed_dates.date_and_time, n_time_fields=0),
     _packed_spelling("YYYYMMDDHH", packed_dates.date_and_time, n_time_fields=1),
     _packed_spelling("YYYYMMDDHHMM", packed_dates.date_and_time, n_time_fields=2),
     _packed_spelling("YYYYMMDDHHMMSS", packed_dates.date_and_time, n_time_fields=3),
+)
+_RARER_PACKED = (
     _packed_spelling("YYYYDDD", packed_dates.year_and_day),
     _packed_spelling("YYYYWW", packed_dates.year_and_week),
     _packed_spelling("YYYYQ", packed_dates.year_and_part, parts=4, decimal=False),
@@ -115,10 +120,10 @@ def _number_spellings(numbers: pd.Index) -> list[Spelling]:
     if not packed_dates.FIRST_YEAR <= first < (packed_dates.LAST_YEAR + 1) * 10**10:
         return [NUMBERS]
     low, high = _USUAL_YEARS
-    is_usual = any(low <= first // 10**digits <= high for digits in (2, 4))
-    if is_usual and numbers.dtype.kind in "iu":
-        return [_DAYS, _MONTHS, NUMBERS, *_RARER_PACKED]
-    return [NUMBERS, _DAYS, _MONTHS, *_RARER_PACKED]
+    year = int(str(int(first))[:4])
+    if low <= year <= high:
+        return [*_COMMON_PACKED, NUMBERS, *_RARER_PACKED]
+    return [NUMBERS, *_COMMON_PACKED, *_RARER_PACKED]
 
 
 def _text_spellings(labels: pd.Index, name: str) -> list[Spelling]:
@@ -162,5 +167,5 @@ def spellings_of(labels: pd.Index, name: str) -> list[Spelling]:
         return _text_spellings(labels, name)
     if holds_dates(labels) or isinstance(first, datetime.timedelta):
         return [TYPED]
-    numbers = _numbers(labels)
+    numbers = as_numbers(labels)
     return [] if numbers is None else _number_spellings(numbers)

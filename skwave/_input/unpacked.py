@@ -23,6 +23,7 @@ class Unpacked:
     coords: Mapping[str, xr.Variable] = field(default_factory=dict)
     name: Hashable = None
     attrs: Mapping[str, Any] = field(default_factory=dict)
+    listed_names: tuple[str, ...] = ()  # of the series of a list
 
 
 def resolve(names: tuple[Hashable, ...], wanted: tuple[Hashable, ...]) -> tuple[int, ...]:

@@ -1,14 +1,18 @@
 """Variances as features, for the estimators of variance and of the spectrum."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Needs, Work, alert, feature_row
+from skwave._base.estimator import PlanT
+from skwave._base.feature_maker import FeatureMaker
 from skwave._input.values import is_lazy
+from skwave._support.checks import check_flag
 from skwave._types import Array
 from skwave.variance._results import COLLAPSED, LOST_LEVELS
 
@@ -30,6 +34,17 @@ class _Rows(NamedTuple):
     values: Array
     lost: Array
     collapsed: Array
+
+
+class VarianceFeatureMaker(FeatureMaker[PlanT]):
+    """Makes features of variances. `fit` does not depend on `log`, so it may be set afterwards."""
+
+    log: bool
+
+    @property
+    def _feature_plan(self) -> PlanT:
+        plan: Any = self._settled  # a dataclass with the field `log`
+        return plan if plan.log == self.log else replace(plan, log=check_flag("log", self.log))
 
 
 def log_variance(variance: Array, floor: float = SMALLEST_FLOAT) -> Array:

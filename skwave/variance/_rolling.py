@@ -5,7 +5,6 @@ from typing import Any
 
 from skwave._base.analysis import Analysis, Dimension, Needs, Output, Role, single_output
 from skwave._base.estimator import Analyser
-from skwave._base.feature_maker import FeatureMaker
 from skwave._base.level_labels import depth_settings, level_dimension
 from skwave._base.plan import Outline, Plan
 from skwave._base.unused import InWindows
@@ -16,7 +15,7 @@ from skwave._support.docs import shared_docs
 from skwave._types import Array
 from skwave._wavelets.depth import choose_depth
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.variance._features import log_variance
+from skwave.variance._features import VarianceFeatureMaker, log_variance
 from skwave.variance._moving_window import RollingVariances, rolling_variance
 from skwave.variance._rolling_result import RollingWaveletVarianceResult
 
@@ -61,7 +60,7 @@ class RollingPlan(Plan):
 
 
 @shared_docs
-class RollingWaveletVariance(FeatureMaker[RollingPlan], Analyser[RollingPlan]):
+class RollingWaveletVariance(VarianceFeatureMaker[RollingPlan], Analyser[RollingPlan]):
     """Follow the wavelet variance through time, using only the past.
 
     The value at time t never changes when later data are added. `transform` gives all the times

@@ -10,7 +10,6 @@ import xarray as xr
 
 from skwave._base.analysis import Analysis, Dimension, Needs, Output
 from skwave._base.estimator import Analyser
-from skwave._base.feature_maker import FeatureMaker
 from skwave._base.level_labels import band_limits, depth_settings, frequency_attrs
 from skwave._base.plan import Outline, Plan
 from skwave._base.result import Result
@@ -23,7 +22,12 @@ from skwave._support.docs import shared_docs
 from skwave._types import Array
 from skwave._wavelets.depth import BOUNDARIES, choose_depth
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.variance._features import SMALLEST_FLOAT, floor_below, variance_features
+from skwave.variance._features import (
+    SMALLEST_FLOAT,
+    VarianceFeatureMaker,
+    floor_below,
+    variance_features,
+)
 from skwave.variance._packet_variances import Spectrum, packet_spectrum
 from skwave.variance._spectrum_result import WaveletPacketSpectrumResult
 
@@ -103,7 +107,7 @@ class SpectrumPlan(Plan):
 
 
 @shared_docs
-class WaveletPacketSpectrum(FeatureMaker[SpectrumPlan], Analyser[SpectrumPlan]):
+class WaveletPacketSpectrum(VarianceFeatureMaker[SpectrumPlan], Analyser[SpectrumPlan]):
     """Estimate the spectral density from the variances of wavelet packets.
 
     Parameters

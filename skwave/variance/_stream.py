@@ -118,14 +118,14 @@ class VarianceStream:
             self._last_used = self._observed
             return
         seen = ~np.isnan(chunk)
-        so_far = np.cumsum(seen, axis=1) + (self._observed - seen.sum(axis=1))[:, None]
-        so_far = so_far[:, chunk.shape[1] - w.shape[1] :]
-        last_used = np.maximum.accumulate(
-            np.where(np.isnan(w), self._last_used[:, None], so_far), axis=1
-        )
-        longest = (so_far - last_used).max(axis=1, initial=0)
-        self._longest_unused = np.maximum(self._longest_unused, longest)
-        self._last_used = np.maximum(self._last_used, last_used.max(axis=1, initial=0))
+        n_before = self._observed - seen.sum(axis=1)
+        # At each coefficient: the values observed so far, and how many had been at the last window.
+        n_so_far = (n_before[:, None] + np.cumsum(seen, axis=1))[:, chunk.shape[1] - w.shape[1] :]
+        at_windows = np.where(np.isnan(w), self._last_used[:, None], n_so_far)
+        at_last_window = np.maximum.accumulate(at_windows, axis=1)
+        n_unused = n_so_far - at_last_window
+        self._longest_unused = np.maximum(self._longest_unused, n_unused.max(axis=1, initial=0))
+        self._last_used = np.maximum(self._last_used, at_last_window.max(axis=1, initial=0))
 
     def unused_share(self) -> float:
         """Return the largest share of a series' values that lie in one unused part, or else 0."""

@@ -101,3 +101,24 @@ def test_set_output_on_a_grid(grid):
     with config_context(transform_output="pandas"):
         table = fitted.transform(grid)
     assert_allclose(table.loc[(10, 2)], fitted.transform(grid).sel(lat=10, lon=2))
+
+
+def test_set_output_for_a_subclass_with_its_own_features(rng):
+    class Total(sw.WaveletVariance):
+        def transform(self, X):
+            return np.asarray(super().transform(X)).sum(axis=1, keepdims=True)
+
+        def get_feature_names_out(self, input_features=None):
+            return np.array(["total"], object)
+
+    X = pd.DataFrame(rng.normal(size=(2, 64)), ["p", "q"])
+    table = Total().set_output(transform="pandas").fit_transform(X)
+    assert_allclose(
+        table.loc[["p", "q"], "total"], sw.WaveletVariance().fit_transform(X).sum(axis=1)
+    )
+
+
+def test_log_may_be_set_after_fit(series):
+    fitted = sw.WaveletVariance(n_levels=2).fit(series).set_params(log=False)
+    assert_allclose(fitted.transform(series)[0], fitted.result_.variance)
+    assert fitted.get_feature_names_out()[0] == "variance_W1"

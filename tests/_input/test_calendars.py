@@ -84,6 +84,8 @@ GRIDS = {
     "YYYYDDD": (packed(new_year("D"), "%Y%j"), 1, "day"),
     "YYYYWW": (packed(new_year("W-MON"), "%G%V"), 7, "day"),
     "float YYYYMM": (packed(MONTHS[:N], "%Y%m").astype(float), 1, "month"),
+    "years as float YYYYMM": (pd.Index(180001.0 + 100 * np.arange(N)), 1, "year"),
+    "years as YYYYMMDDHH": (pd.Index(1800010100 + 10**6 * np.arange(N)), 1, "year"),
     "YYYYMM from 1659": (packed(MONTHS[:N], "%Y%m") - 33100, 1, "month"),
     "YYYY.MM": (MONTHS[:N].strftime("%Y.%m").astype(float), 1, "month"),
     "YYYY.Q": (pd.Index([1900 + k // 4 + (k % 4 + 1) / 10 for k in range(N)]), 3, "month"),
@@ -192,8 +194,10 @@ def test_numbers_that_could_be_days_of_one_year_stay_numbers():
         [100 * hour + minute for hour in range(1, 5) for minute in range(60)],
         [100 * month + day for month in range(200001, 200009) for day in range(1, 31)],
         [100 * year + week for year in range(2003, 2011) for week in range(1, 53)],
+        pd.date_range("2001", periods=900).strftime("%Y.%j").astype(float),
+        pd.date_range("2011", periods=200).strftime("%y%m%d"),
     ],
-    ids=["HHMM", "360 days", "52 weeks"],
+    ids=["HHMM", "360 days", "52 weeks", "YYYY.DDD", "YYMMDD as text"],
 )
 def test_packed_dates_of_unknown_forms_give_a_warning(labels):
     with pytest.warns(UserWarning, match="last digits start again"):
@@ -204,10 +208,10 @@ def test_an_interval_keeps_its_nanoseconds():
     assert_allclose(fit(VALUES, sampling_interval="2500ns").scale[0], 2.5e-6)
 
 
-@pytest.mark.parametrize("site", ["a", "b"])
-def test_row_numbers_of_a_filtered_table_count_with_a_warning(site):
+@pytest.mark.parametrize(("site", "start"), [("a", 0), ("b", 0), ("a", 10)])
+def test_row_numbers_of_a_filtered_table_count_with_a_warning(site, start):
     table = pd.DataFrame({"site": ["a", "b"] * N, "v": np.repeat(VALUES, 2)})
-    x = table[table.site == site].v
+    x = table[table.site == site].v.iloc[start:]
     with pytest.warns(UserWarning, match="reset_index"):
         assert fit(x).scale[0] == 2
     assert fit(x.rename_axis("minute")).scale[0] == 2

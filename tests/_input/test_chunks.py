@@ -25,6 +25,7 @@ INDEXES = {
     "six hours over a clock change": WINTER,
     "the same as text": WINTER.astype(str),
     "local days over a clock change": pd.date_range("2020", periods=N, tz="Europe/Berlin"),
+    "the same in UTC": pd.date_range("2020", periods=N, tz="Europe/Berlin").tz_convert("UTC"),
     "30 Hz": pd.date_range("2020", periods=N, freq="33333333ns").round("ms"),
 }
 
@@ -65,6 +66,8 @@ def test_the_series_of_a_chunk_are_matched_by_name():
     table = pd.DataFrame({"a": VALUES, "b": 5 * VALUES}, DAYS[:N])
     streamed = stream([table[:100], table[100:][["b", "a"]]]).result_
     assert_allclose(streamed.variance, estimator().fit(table).result_.variance)
+    listed = stream([[table.a[:100], table.b[:100]], [table.b[100:], table.a[100:]]]).result_
+    assert_allclose(listed.variance, streamed.variance)
 
 
 @pytest.mark.parametrize("cut", [10, 100])

@@ -56,6 +56,27 @@ def test_daily_values_of_two_places_are_paired_by_their_dates(correlation):
     assert_allclose(correlation(dated(tz="Asia/Tokyo"), dated()), 1)
 
 
+@pytest.mark.parametrize("freq", ["D", "MS"])
+def test_local_days_and_the_same_instants_without_a_zone(correlation, freq):
+    s = dated(freq, tz="Asia/Tokyo")
+    assert_allclose(correlation(s, s.tz_convert(None)), 1)
+
+
+def test_local_days_in_utc_beside_plain_dates_give_a_warning():
+    s = dated(tz="Europe/Paris")
+    with pytest.warns(UserWarning, match="tz_convert first"):
+        by_test(s.tz_localize(None), s.tz_convert("UTC"))
+
+
+@pytest.mark.filterwarnings("ignore:The series in X share only")
+@pytest.mark.parametrize("order", [1, -1])
+def test_trading_days_beside_weeks_have_the_step_of_the_weeks(order):
+    days = dated("B")
+    result = sw.WaveletCovariance(n_levels=1).fit([days, days.asfreq("W-FRI")][::order]).result_
+    assert (result.scale[0], result.scale.units) == (7, "day")
+    assert_allclose(result.correlation, 1)
+
+
 def test_hours_without_a_zone_go_with_utc_alone(correlation):
     assert_allclose(correlation(dated("3h", tz="UTC"), dated("3h")), 1)
     with pytest.raises(ValueError, match=r"Asia/Tokyo or in UTC.*tz_localize"):
@@ -97,6 +118,7 @@ def test_columns_are_paired_by_name():
     assert_allclose(by_test(table, table[["b", "a"]]), 1)
     assert_allclose(by_test(table, xr.DataArray(table[["b", "a"]], dims=["time", "site"])), 1)
     assert_allclose(by_test(table, VALUES.T), 1)
+    assert_allclose(by_test(table, [table.b, table.a]), 1)
     with pytest.raises(ValueError, match=r"\['a', 'b'\].*\['a', 'c'\].*by name"):
         by_test(table, table.set_axis(["a", "c"], axis=1))
 
@@ -133,6 +155,9 @@ def test_each_series_of_a_list_is_read_as_it_is_alone():
     alone = [estimator.fit(one).result_.variance for one in several]
     assert_allclose(estimator.fit(several).result_.variance, alone)
     assert estimator.fit([s, 2 * s]).result_.scale.units == "day"
+    assert estimator.fit([dated("6h"), dated("6h")[1:]]).result_.scale[0] == 6
+    with pytest.warns(UserWarning, match="different steps, 1 day and 4 day"):
+        estimator.fit([s, s[::4]])
 
 
 def test_a_second_input_onto_the_times_of_the_first():
