@@ -6,6 +6,7 @@ FACTOR multiplies the number of runs. At 1, all settings take half an hour on on
 """
 
 import sys
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from common import peak, show
 
 import skwave as sw
 
+warnings.simplefilter("ignore", sw.AssumptionWarning)
 HORIZONS = [1, 10, 100]
 # Each gets u, which draws uniformly between two limits.
 MODELS = {

@@ -25,7 +25,8 @@ from skwave.processes import ARFIMAProcess, Process
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MISFIT = 0.01  # the p-value below which the summary doubts the model
+_MISFIT = 0.01  # the p-value below which the summary mentions the test of fit
+_CLEAR_MISFIT = 0.001  # the chance that `fit` warns of a batch that follows the model
 _EDGE = 1e-9  # from the end of a range, within which an estimate lies on it
 
 
@@ -190,13 +191,22 @@ class ProcessFitResult(IntervalResult):
             )
         notes += self._unsupported_notes() + self._edge_notes(form)
         misfit = self._values("gof_pvalue") < _MISFIT
-        if misfit.any():
+        if misfit.any() and not self._doubts():
             notes.append(
-                f"The test of fit rejects this model at {_MISFIT:.0%}{self._among(misfit)}, so the "
-                "intervals may not hold. See the plot. Another term or a season may be missing, "
-                "or the data may have outliers or a changing variance."
+                f"The test of fit rejects this model at {_MISFIT:.0%}{self._among(misfit)}."
             )
         return notes
+
+    def _doubts(self) -> list[str]:
+        level = _CLEAR_MISFIT / max(self._analysed.values.sum(), 1)
+        misfit = self._values("gof_pvalue") < level
+        if not misfit.any():
+            return []
+        return [
+            f"The test of fit clearly rejects this model{self._among(misfit)}, so the intervals "
+            "may not hold. See the plot. A term or a season may be missing, or the data may have "
+            "outliers, which method='moments' with robust=True resists."
+        ]
 
     def _unsupported_notes(self) -> list[str]:
         notes = []

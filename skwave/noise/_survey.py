@@ -6,6 +6,7 @@ import numpy as np
 
 from skwave._types import Array
 from skwave.noise._bands import cosine_coefficients
+from skwave.noise._long_likelihood import LongSeries
 from skwave.noise._parameters import Form
 from skwave.noise._regression import Regression, Unfittable
 from skwave.noise._scoring import Minimum
@@ -21,6 +22,7 @@ _RIVAL = 10  # in deviance: a local minimum this close to the best may matter to
 _SAME_SHAPE = 0.1  # two local minima whose shapes differ by less are one
 _REACH = 4  # standard errors of delta, which are beyond the end of its profile
 _SURVEY_BIAS = 0.2  # in delta: what gaps and leakage may hide from the rough deviance
+_FEW_GAPS = 0.02  # a share of missing values that cannot mislead
 _PEAK_MAKERS = ("frequency", "ar2", "ar4")  # each of these parameters allows one more peak
 
 
@@ -57,7 +59,7 @@ class Survey:
 
 
 def survey_of(regression: Regression, form: Form) -> Survey:
-    """Search a form's whole range by Whittle's likelihood, with straight lines across gaps."""
+    """Search a form's whole range by Whittle's likelihood."""
     squares = cosine_coefficients(regression.interpolated(regression.series)[0]) ** 2
     n_cycles = sum(one.name.endswith(_PEAK_MAKERS) for one in form.parameters)
     peaks = spectral_peaks(squares, n_cycles + 1) if n_cycles else []
@@ -68,7 +70,15 @@ def survey_of(regression: Regression, form: Form) -> Survey:
     minima = best_starts(rough, peaks)
     if not minima or not np.isfinite(minima[0].deviance):
         raise Unfittable("the fixed parameters leave no model that could have made it")
-    return Survey(rough, rivals_among(form, minima), peaks)
+    first = Survey(rough, rivals_among(form, minima), peaks)
+    has_valleys = form.free("shape", "frequency").size > 1
+    if not has_valleys or regression.n_observed > (1 - _FEW_GAPS) * regression.n:
+        return first
+    # Straight lines damp the high frequencies, which can favour the wrong valley. So look again,
+    # with the gaps filled under the first model.
+    series = LongSeries(regression, form, form.order(first.best))
+    better = series.fill(first.best, first.peaks_with(first.best)).deviance
+    return Survey(better, rivals_among(form, best_starts(better, peaks)), peaks)
 
 
 def rivals_among(form: Form, minima: list[Minimum]) -> list[Minimum]:

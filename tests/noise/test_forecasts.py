@@ -80,6 +80,7 @@ def test_times_go_on(times, rng):
     ],
     ids=["sum", "function"],
 )
+@pytest.mark.filterwarnings("ignore::skwave.AssumptionWarning")
 def test_a_stored_result_has_its_process_and_forecasts(process, engine, series, tmp_path):
     x = pd.Series(series[:100], pd.date_range("2000", periods=100, freq="MS"))
     fixed = None if isinstance(process, sw.SpectralProcess) else ["ar", "ma"]

@@ -38,6 +38,13 @@ def test_the_truth_is_found_without_starting_values(process, form, truth, method
     assert result.bse[0] < 0.3
 
 
+def test_gaps_do_not_hide_a_fast_cycle(rng):
+    x = sw.GegenbauerProcess(0.3, 0.43).simulate(400, random_state=0)
+    x[1:-1][rng.random(398) < 0.2] = np.nan
+    found = sw.ProcessFit(sw.GegenbauerProcess(0.1, 0.1)).fit_transform(x)[0]
+    assert_allclose(found[:2], [0.3, 0.43], rtol=0.25)
+
+
 def test_the_values_of_the_form_do_not_matter(series):
     forms = sw.ARFIMAProcess(0.9), sw.ARFIMAProcess(-0.5, sigma2=1e9)
     assert_array_equal(*(sw.ProcessFit(form).fit_transform(series) for form in forms))
@@ -67,9 +74,10 @@ def test_intervals_cover_and_the_test_of_fit_holds_its_level():
 @pytest.mark.parametrize("method", ["likelihood", "moments"])
 def test_a_misfit_is_reported(method):
     x = sw.ARFIMAProcess([1.2, -0.7]).simulate(500, random_state=0)
-    result = fit(sw.QuantizationNoise() + CLOCK, x, method=method)
+    with pytest.warns(sw.AssumptionWarning, match="clearly rejects"):
+        result = fit(sw.QuantizationNoise() + CLOCK, x, method=method)
     assert result.gof_pvalue < 1e-6
-    assert "test of fit rejects" in str(result.summary())
+    assert "test of fit clearly rejects" in str(result.summary())
 
 
 def test_intervals_keep_to_the_range():
@@ -89,6 +97,7 @@ def test_a_term_that_is_not_there_is_reported_and_costs_its_parameter():
     assert_allclose(both.aic, one.aic + 2, atol=0.5)
 
 
+@pytest.mark.filterwarnings("ignore::skwave.AssumptionWarning")
 def test_information_criteria_choose_across_stationarity_in_any_units():
     forms = [sw.WhiteNoise(), sw.ARFIMAProcess(0.6), sw.RandomWalk(), sw.FDProcess(2.0)]
     for number, process in enumerate(forms):
