@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from skwave._types import Array
 from skwave.noise._bands import Bands, cosine_coefficients
 from skwave.noise._gaps import Sampling
-from skwave.noise._regression import Unfittable
+from skwave.noise._given.regression import Unfittable
 
 # A band's neighbourhood reaches half its frequency to either side, within these numbers of
 # coefficients: enough for a stable mean square, and few enough to follow the spectrum.

@@ -8,8 +8,8 @@ import numpy as np
 from skwave._stats.fractional import fd_sdf
 from skwave._types import Array
 from skwave.noise._families import FAMILIES
+from skwave.noise._given.regression import Unfittable
 from skwave.noise._posterior import Inference, infer_delta
-from skwave.noise._regression import Unfittable
 from skwave.noise._regressors import Regressors, standardised
 from skwave.noise._unknown_noise import (
     FEWEST_DOF,

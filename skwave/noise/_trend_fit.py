@@ -10,8 +10,9 @@ from skwave._types import Array
 from skwave.noise._averaging import Ensemble
 from skwave.noise._band_regression import BandFit, Design
 from skwave.noise._families import FAMILIES
-from skwave.noise._noise_regression import fit_noise_regression
-from skwave.noise._parameters import Form
+from skwave.noise._given.noise_regression import fit_noise_regression
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Unfittable
 from skwave.noise._posterior import (
     UNKNOWN,
     Inference,
@@ -19,7 +20,6 @@ from skwave.noise._posterior import (
     infer_with_student,
 )
 from skwave.noise._power_laws import exact_over_banded, mean_over_first_band
-from skwave.noise._regression import Unfittable
 from skwave.noise._regressors import Regressors, Wave, independent_rows, standardised
 from skwave.noise._unknown_noise import FEWEST_DOF, Cycles, average_noise, fit_cycles
 from skwave.processes import Process

@@ -10,7 +10,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import skwave as sw
-from skwave.noise._process_plan import ProcessPlan
+from skwave.noise._process_fit.plan import ProcessPlan
 
 
 def lengthened(kind, coarse=False):

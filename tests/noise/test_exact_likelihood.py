@@ -11,7 +11,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import skwave as sw
 from skwave.noise import fit_noise_regression
-from skwave.noise._exact_likelihood import Precision
+from skwave.noise._given.exact_likelihood import Precision
 
 
 @given(st.floats(-0.9, 0.45), st.floats(-0.9, 0.9), st.integers(0, 2), st.booleans())

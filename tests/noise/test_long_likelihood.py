@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import skwave as sw
-from skwave.noise import _noise_fit
+from skwave.noise._given import noise_fit
 
 
 @pytest.mark.parametrize("gaps", [False, True])
@@ -26,7 +26,7 @@ def test_it_is_close_to_the_exact_likelihood(process, gaps, rng, monkeypatch):
         x[300:350] = np.nan
     estimator = sw.ProcessFit(process, season=4, degree=1)
     exact = estimator.fit(x).result_
-    monkeypatch.setattr(_noise_fit, "LONGEST_EXACT", 0)
+    monkeypatch.setattr(noise_fit, "LONGEST_EXACT", 0)
     close = estimator.fit(x).result_
     for name in ("lower", "upper"):
         assert np.all(abs(getattr(close, name) - getattr(exact, name)) < 0.4 * exact.bse)

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import skwave as sw
-from skwave.noise._moments import WaveletMoments, wavelet_for
-from skwave.noise._parameters import Form
+from skwave.noise._given.moments import WaveletMoments, wavelet_for
+from skwave.noise._given.parameters import Form
 
 CLOCK = sw.WhiteNoise() + sw.RandomWalk(0.05)
 

@@ -7,9 +7,9 @@ from scipy import ndimage, special
 
 from skwave._types import Array
 from skwave.noise._bands import Bands
-from skwave.noise._parameters import Form
-from skwave.noise._scoring import Deviance
-from skwave.noise._term_sum import TermSum
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.scoring import Deviance
+from skwave.noise._given.term_sum import TermSum
 
 # A band's width, relative to its distance from frequency 0 or a peak, and relative to all
 # frequencies. Taking an SDF as flat within such bands changes its mean by about 1e-4.

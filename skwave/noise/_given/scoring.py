@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skwave._types import Array
-from skwave.noise._parameters import Form
+from skwave.noise._given.parameters import Form
 
 _PRECISE = 1e-6  # in deviance: a thousandth of a standard error
 _MOST_STEPS = 60

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from skwave._types import Array
-from skwave.noise._moments import wavelet_for
+from skwave.noise._given.moments import wavelet_for
 from skwave.plotting import log_y, plain, scale_axis, style
 from skwave.processes import Process
 from skwave.variance import MWaveletVariance, WaveletVariance

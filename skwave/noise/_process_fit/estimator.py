@@ -9,10 +9,10 @@ from skwave._base.plan import Outline
 from skwave._input.containers import Dim
 from skwave._support.checks import check_alpha, check_count, check_flag, check_length, check_option
 from skwave._support.docs import shared_docs
-from skwave.noise._noise_regression import check_process
-from skwave.noise._process_model import ProcessModel
-from skwave.noise._process_plan import ProcessPlan
-from skwave.noise._process_result import ProcessFitResult
+from skwave.noise._given.noise_regression import check_process
+from skwave.noise._process_fit.model import ProcessModel
+from skwave.noise._process_fit.plan import ProcessPlan
+from skwave.noise._process_fit.result import ProcessFitResult
 from skwave.noise._season import Season, season_periods
 from skwave.processes import Process
 
@@ -55,9 +55,7 @@ class ProcessFit(FeatureMaker[ProcessPlan], Analyser[ProcessPlan]):
         ``"moments"`` matches the wavelet variances (Guerrier et al. 2013).
     robust : bool
         With ``method="moments"``: match the median-type wavelet variances, which resist outliers.
-    season : "auto", float, str, list or None
-        Cycles to allow for. ``"auto"`` takes the year and the day from the dates. Or give periods
-        in the unit of time, or durations such as ``"7D"``. The data choose the harmonics.
+    $season
     degree : int
         The degree of a polynomial to allow for; 0 is the mean alone.
     $alpha

@@ -8,9 +8,9 @@ from scipy import optimize
 from scipy.stats import qmc
 
 from skwave._types import Array
-from skwave.noise._parameters import Form
-from skwave.noise._scoring import Minimum, minimise
-from skwave.noise._spectral_likelihood import EnergyDeviance
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.scoring import Minimum, minimise
+from skwave.noise._given.spectral_likelihood import EnergyDeviance
 
 _TRIALS_PER_SHAPE = 12
 _DESCENTS_PER_SHAPE = 2

@@ -7,11 +7,11 @@ from scipy import linalg
 
 from skwave._stats.intervals import student_quantile
 from skwave._types import Array
-from skwave.noise._exact_likelihood import Autocovariances, Precision
-from skwave.noise._noise_fit import LONGEST_EXACT
-from skwave.noise._noise_regression import satterthwaite_dof
-from skwave.noise._parameters import Form
-from skwave.noise._process_model import ProcessModel
+from skwave.noise._given.exact_likelihood import Autocovariances, Precision
+from skwave.noise._given.noise_fit import LONGEST_EXACT
+from skwave.noise._given.noise_regression import satterthwaite_dof
+from skwave.noise._given.parameters import Form
+from skwave.noise._process_fit.model import ProcessModel
 
 LONGEST_FORECAST = 5000  # steps: the work grows with the cube
 

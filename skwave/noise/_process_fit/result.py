@@ -11,14 +11,14 @@ from skwave._base.result import IntervalResult
 from skwave._base.tables import format_cell
 from skwave._support.checks import check_alpha, check_count, check_flag
 from skwave._types import Array
-from skwave.noise import _profile
-from skwave.noise._forecast import LONGEST_FORECAST, Stored, forecast_series
-from skwave.noise._future_times import future_times
-from skwave.noise._noise_fit import LONGEST_EXACT
-from skwave.noise._parameters import Form, term_names
-from skwave.noise._process_model import ProcessModel
-from skwave.noise._process_plan import UNSETTLED
-from skwave.noise._process_plot import VariancePlot
+from skwave.noise._given import profile
+from skwave.noise._given.noise_fit import LONGEST_EXACT
+from skwave.noise._given.parameters import Form, term_names
+from skwave.noise._process_fit.forecast import LONGEST_FORECAST, Stored, forecast_series
+from skwave.noise._process_fit.future_times import future_times
+from skwave.noise._process_fit.model import ProcessModel
+from skwave.noise._process_fit.plan import UNSETTLED
+from skwave.noise._process_fit.plot import VariancePlot
 from skwave.plotting import COLOURS, FEW, draw_across_series, each_series, finish, get_axes, style
 from skwave.processes import ARFIMAProcess, Process
 
@@ -152,7 +152,7 @@ class ProcessFitResult(IntervalResult):
         return forecast.assign_attrs(alpha=alpha)
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
-        return _profile.bounds, ["params", "profile_value", "profile_score"]
+        return profile.bounds, ["params", "profile_value", "profile_score"]
 
     def _facts(self) -> dict[str, Any]:
         model = self._model

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import integrate, interpolate, special
 
 from skwave._types import Array
-from skwave.noise._frequency_scan import scan
-from skwave.noise._scoring import Deviance, Minimum, minimise
+from skwave.noise._given.frequency_scan import scan
+from skwave.noise._given.scoring import Deviance, Minimum, minimise
 
 _TARGETS = (1.0, 2.0, 3.1)  # scores at which nodes are wanted
 _NODES_A_SIDE = 8

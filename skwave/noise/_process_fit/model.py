@@ -10,7 +10,7 @@ import numpy as np
 
 from skwave import processes
 from skwave._types import Array
-from skwave.noise._parameters import Form
+from skwave.noise._given.parameters import Form
 from skwave.noise._regressors import MOST_HARMONICS, Regressors, Wave
 from skwave.processes import Process, SpectralProcess
 

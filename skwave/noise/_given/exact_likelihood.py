@@ -13,10 +13,10 @@ from scipy import fft, linalg
 
 from skwave._kernels.toeplitz import precision_entries, prediction_filter
 from skwave._types import Array
-from skwave.noise._parameters import Form
-from skwave.noise._regression import Regression
-from skwave.noise._scoring import Deviance
-from skwave.noise._term_sum import TermSum
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Regression
+from skwave.noise._given.scoring import Deviance
+from skwave.noise._given.term_sum import TermSum
 from skwave.processes import Process
 
 LOG_2PI = float(np.log(2 * np.pi))

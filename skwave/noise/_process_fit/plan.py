@@ -20,13 +20,23 @@ from skwave._base.analysis import (
 from skwave._base.plan import Plan
 from skwave._input.batch import Batch
 from skwave._types import Array
-from skwave.noise import _profile
+from skwave.noise._given import profile
+from skwave.noise._given.noise_fit import (
+    NoiseFit,
+    fit_by_likelihood,
+    fit_by_moments,
+    log_likelihood,
+)
+from skwave.noise._given.noise_regression import (
+    coefficients_of,
+    fewest_values,
+    prepare,
+    unit_factors,
+)
+from skwave.noise._given.parameters import term_names
+from skwave.noise._given.regression import Unfittable
 from skwave.noise._harmonics import choose_regressors
-from skwave.noise._noise_fit import NoiseFit, fit_by_likelihood, fit_by_moments, log_likelihood
-from skwave.noise._noise_regression import coefficients_of, fewest_values, prepare, unit_factors
-from skwave.noise._parameters import term_names
-from skwave.noise._process_model import ProcessModel
-from skwave.noise._regression import Unfittable
+from skwave.noise._process_fit.model import ProcessModel
 
 UNSETTLED = (
     "The search for the parameters did not settle{}. Use a process with fewer terms, or a "
@@ -103,16 +113,16 @@ class ProcessPlan(Plan):
         form, regression = fit.deviance.form, fit.coefficients.regression
         diagnosis = fit.diagnose()
         params = self._in_data_units(fit, fit.values)
-        profile = _profile.profiles(fit.deviance, fit.minima, x.size)
-        nodes = self._in_data_units(fit, profile.values)
-        scores = (profile.scores.T / diagnosis.widening).T
-        lower, upper = _profile.bounds(params, nodes, scores, self.alpha)
+        profiles = profile.profiles(fit.deviance, fit.minima, x.size)
+        nodes = self._in_data_units(fit, profiles.values)
+        scores = (profiles.scores.T / diagnosis.widening).T
+        lower, upper = profile.bounds(params, nodes, scores, self.alpha)
 
         errors, correlation = _errors_and_correlation(diagnosis.covariance)
         # At the end of a range, or for a frequency, curvature says nothing, but the profile does.
         errors *= unit_factors(form, regression)
         for position in np.setdiff1d(form.free(), form.inside(fit.centre)):
-            low, high = _profile.values_at(nodes[position], scores[position], np.array([-1, 1]))
+            low, high = profile.values_at(nodes[position], scores[position], np.array([-1, 1]))
             at_an_end = fit.centre[position] in (form.lower[position], form.upper[position])
             errors[position] = high - low if at_an_end else (high - low) / 2
 
@@ -173,7 +183,7 @@ class ProcessPlan(Plan):
         regressor = Dimension.labelled("regressor", self.model.regressor_names)
         regressors = (regressor, Dimension.labelled("other_regressor", self.model.regressor_names))
         component = Dimension.labelled("component", term_names(self.model.process._terms))
-        nodes = (parameter, Dimension("node", _profile.N_NODES))
+        nodes = (parameter, Dimension("node", profile.N_NODES))
         outputs = {
             "params": Output("estimate", (parameter,)),
             "bse": Output("standard error", (parameter,)),

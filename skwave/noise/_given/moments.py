@@ -10,11 +10,11 @@ from skwave._stats import psi, theory
 from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
 from skwave.filters import WaveletFilter, wavelet_filter
-from skwave.noise._parameters import Form
-from skwave.noise._regression import Unfittable
-from skwave.noise._scoring import Deviance
-from skwave.noise._spectral_likelihood import EnergyDeviance, cube_root_residual
-from skwave.noise._term_sum import TermSum
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Unfittable
+from skwave.noise._given.scoring import Deviance
+from skwave.noise._given.spectral_likelihood import EnergyDeviance, cube_root_residual
+from skwave.noise._given.term_sum import TermSum
 from skwave.processes import Process
 
 _WIDEST_SHARE = 1 / 4  # of the series, for a filter; 1/2 if the parameters need the level

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skwave._types import Array
-from skwave.noise._noise_fit import NoiseFit, fit_by_likelihood
-from skwave.noise._parameters import Form
-from skwave.noise._regression import Regression, Unfittable
+from skwave.noise._given.noise_fit import NoiseFit, fit_by_likelihood
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Regression, Unfittable
 from skwave.processes import Process
 
 _MOST_PARAMETERS = 40  # the time for their intervals grows with the square

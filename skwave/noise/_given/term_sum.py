@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from skwave._types import Array
-from skwave.noise._parameters import CACHED_SHAPES, Form
+from skwave.noise._given.parameters import CACHED_SHAPES, Form
 from skwave.processes import (
     Process,
 )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import optimize
 
 from skwave._types import Array
-from skwave.noise._scoring import Deviance
+from skwave.noise._given.scoring import Deviance
 
 _FINEST_STEP = 0.15  # over n, in cycles a sample
 _STEP_GROWTH = 0.1  # of the distance from the centre

@@ -6,17 +6,17 @@ import numpy as np
 
 from skwave._types import Array
 from skwave.noise._bands import cosine_coefficients
-from skwave.noise._long_likelihood import LongSeries
-from skwave.noise._parameters import Form
-from skwave.noise._regression import Regression, Unfittable
-from skwave.noise._scoring import Minimum
-from skwave.noise._spectral_likelihood import (
+from skwave.noise._given.long_likelihood import LongSeries
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Regression, Unfittable
+from skwave.noise._given.scoring import Minimum
+from skwave.noise._given.spectral_likelihood import (
     EnergyDeviance,
     band_sdf,
     narrow_bands,
     spectral_peaks,
 )
-from skwave.noise._starting_values import best_starts
+from skwave.noise._given.starting_values import best_starts
 
 _RIVAL = 10  # in deviance: a local minimum this close to the best may matter to an interval
 _SAME_SHAPE = 0.1  # two local minima whose shapes differ by less are one

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from skwave._types import Array
-from skwave.noise._exact_likelihood import ExactDeviance, LeastSquares
-from skwave.noise._frequency_scan import with_best_frequencies
-from skwave.noise._long_likelihood import Filled, LongSeries
-from skwave.noise._moments import MomentDistance, WaveletMoments, wavelet_for
-from skwave.noise._parameters import Form
-from skwave.noise._regression import Regression, Unfittable
-from skwave.noise._scoring import Deviance, Minimum, minimise
-from skwave.noise._starting_values import best_starts
-from skwave.noise._survey import Survey, rivals_among, survey_of
+from skwave.noise._given.exact_likelihood import ExactDeviance, LeastSquares
+from skwave.noise._given.frequency_scan import with_best_frequencies
+from skwave.noise._given.long_likelihood import Filled, LongSeries
+from skwave.noise._given.moments import MomentDistance, WaveletMoments, wavelet_for
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Regression, Unfittable
+from skwave.noise._given.scoring import Deviance, Minimum, minimise
+from skwave.noise._given.starting_values import best_starts
+from skwave.noise._given.survey import Survey, rivals_among, survey_of
 from skwave.processes import Process
 
 LONGEST_EXACT = 2500  # values, gaps included: its n^2 steps then take some milliseconds

@@ -12,12 +12,12 @@ from scipy import fft
 
 from skwave._types import Array
 from skwave.noise._bands import Bands, cosine_coefficients, cosine_series
-from skwave.noise._exact_likelihood import Autocovariances, LeastSquares, least_squares
-from skwave.noise._gap_filling import GapFiller
-from skwave.noise._parameters import Form
-from skwave.noise._regression import Regression
-from skwave.noise._scoring import solve
-from skwave.noise._spectral_likelihood import EnergyDeviance, band_sdf, narrow_bands
+from skwave.noise._given.exact_likelihood import Autocovariances, LeastSquares, least_squares
+from skwave.noise._given.gap_filling import GapFiller
+from skwave.noise._given.parameters import Form
+from skwave.noise._given.regression import Regression
+from skwave.noise._given.scoring import solve
+from skwave.noise._given.spectral_likelihood import EnergyDeviance, band_sdf, narrow_bands
 
 _MARGIN = 16  # missing values at each end; a short series gets one for each hundred of its own
 _PROBED_VALUES = 2**16  # over all probes: the longer the series, the less one probe errs

@@ -1,0 +1,1 @@
+"""Fit a process of a given form: likelihoods, wavelet moments and profiles."""

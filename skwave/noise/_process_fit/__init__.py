@@ -1,0 +1,1 @@
+"""The estimator `ProcessFit`: its plan, result, plot and forecasts."""
