@@ -82,6 +82,7 @@ def garch(rng, n, reaction, persistence):
     return np.array(values[200:]), 0.0
 
 
+LENGTHS = (128, 600, 4096)
 SUITE = (
     Case("white noise", arfima, (0.0,), ((-0.1, 0.1),)),
     Case("FD(0.3)", arfima, (0.3,), ((-0.3, 0.5),)),

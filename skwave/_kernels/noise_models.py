@@ -22,6 +22,7 @@ MOST_FREE = 3
 _SCORING_STEPS = 12
 _CLOSE_ENOUGH = 0.02  # in log posterior: the importance weights make up for the rest
 _LONGEST_STEP = 1.0  # in z
+_LARGEST_EXPONENT = 300.0  # far below overflow
 _DIFFERENCE = 1e-4  # in z, for derivatives
 
 
@@ -178,12 +179,13 @@ def _solve_transposed(root: Array, vector: Array) -> None:
 
 
 @kernel
-def climb(boxes: Boxes, energies: Energies, starts: Array) -> tuple[Array, Array, Array]:
+def climb(boxes: Boxes, energies: Energies, starts: Array) -> tuple[Array, Array, Array, Array]:
     """Find each family's posterior mode by Fisher scoring.
 
-    Returns the modes in z, the Cholesky factors of the curvature, and the log posteriors there.
+    Returns the modes in z, the Cholesky factors of the curvature, their determinants, and the
+    log posteriors at the modes.
     """
-    modes, heights = starts.copy(), np.empty(len(starts))
+    modes, sharpness, heights = starts.copy(), np.ones(len(starts)), np.empty(len(starts))
     roots = np.zeros((len(starts), MOST_FREE, MOST_FREE))
     for family in range(len(starts)):
         z, trial, stride = modes[family], np.empty(MOST_FREE), 1.0
@@ -207,7 +209,9 @@ def climb(boxes: Boxes, energies: Energies, starts: Array) -> tuple[Array, Array
             else:
                 stride /= 3
         heights[family] = height
-    return modes, roots, heights
+        for free in range(MOST_FREE):
+            sharpness[family] *= roots[family, free, free]
+    return modes, roots, sharpness, heights
 
 
 @kernel
@@ -222,14 +226,20 @@ def around_modes(families: Array, offsets: Array, modes: Array, roots: Array) ->
 
 
 @kernel
-def squared_offsets(families: Array, z: Array, modes: Array, roots: Array) -> Array:
-    """Return the squared distances of normal scores from the modes, in posterior deviations."""
-    squares = np.zeros(families.size)
+def local_densities(families: Array, z: Array, modes: Array, roots: Array, dof: Array) -> Array:
+    """Return Student's density around the modes over the prior's, each relative to its peak.
+
+    Each family's `dof` and number of parameters add up to six, which makes the density a cube.
+    """
+    ratios = np.empty(families.size)
     for model in range(families.size):
-        family = families[model]
+        family, from_mode, from_origin = families[model], 0.0, 0.0
         for i in range(MOST_FREE):
             offset = 0.0
             for k in range(i, MOST_FREE):
                 offset += roots[family, k, i] * (z[model, k] - modes[family, k])
-            squares[model] += offset**2
-    return squares
+            from_mode += offset**2
+            from_origin += z[model, i] ** 2
+        rarity = math.exp(min(from_origin / 2, _LARGEST_EXPONENT))
+        ratios[model] = rarity / (1 + from_mode / dof[family]) ** 3
+    return ratios

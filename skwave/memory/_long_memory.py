@@ -85,12 +85,14 @@ class LongMemoryPlan(RecordPlan):
                 "fitted_spectrum": Output("fitted spectral density", band, power=2, time_power=1),
                 "spectrum_dof": Output("degrees of freedom of the spectral density", band),
             }
-        function = partial(RowByRow(outputs, not batch.dims), partial(self._row, frequencies))
+        function = partial(
+            RowByRow(outputs, self.alpha, not batch.dims), partial(self._row, frequencies)
+        )
         return Analysis(function, outputs, NEEDS)
 
     def features(self, batch: Batch) -> Analysis:
         outputs = {**feature_row(1), "at_edge": alert(AT_EDGE)}
-        return Analysis(partial(RowByRow(outputs), self._feature_row), outputs, NEEDS)
+        return Analysis(partial(RowByRow(outputs, self.alpha), self._feature_row), outputs, NEEDS)
 
     def feature_names(self, n: int) -> list[str]:
         return ["delta"]

@@ -20,8 +20,14 @@ AT_EDGE = (
 _WIDE = 0.3
 # The standard error of delta is this over the root of the length, if the noise is known to be FD.
 _FD_ERROR = np.sqrt(6) / np.pi
-_LEAST_WEIGHT = 0.01  # of a model that is named as a rival
-_LEAST_DRAWN_DOF = 0.3  # the trend takes nearly all of the lowest band
+_RIVALS_APART = 0.3  # of the interval's width
+_MODELLED = {
+    -1: "the cumulative sum",
+    0: "the noise",
+    1: "the differences",
+    2: "the second differences",
+}
+_LEAST_DRAWN_DOF = 0.5  # the trend takes nearly all of the lowest band
 
 
 def hurst_of(delta: float, kind: str) -> float:
@@ -77,11 +83,12 @@ class LongMemoryResult(RecordResult):
         return {"Kind": self._attrs["kind"], **self._shared_facts()}
 
     def _notes(self) -> list[str]:
+        changed = not self._series_dims and self._values("n_differences") != 0
         return [
             "The p-value is for delta = 0: short memory.",
             *self._reading_notes(),
             *self._width_notes(),
-            *self._model_notes(),
+            *self._model_notes(f" for {self._modelled}" if changed else ""),
             *self._range_notes(),
             *self._cycle_notes(),
         ]
@@ -141,33 +148,35 @@ class LongMemoryResult(RecordResult):
         least = -2 * special.ndtri(self._attrs["alpha"] / 2) * _FD_ERROR / np.sqrt(count)
         if width < 2 * least:
             return [f"The interval is wide because the record is short: {count:,} values."]
-        likely = np.flatnonzero(self._values("model_probability") >= _LEAST_WEIGHT)
-        deltas, names = self._values("model_delta")[likely], self.model.values[likely]
-        low, high = deltas.argmin(), deltas.argmax()
-        rivals = ""
-        if deltas[high] - deltas[low] > width / 3:
-            rivals = (
-                f" Modelled as {names[low]}, delta is {deltas[low]:.2f}; as {names[high]}, it is "
-                f"{deltas[high]:.2f}."
-            )
         return [
             f"The interval is wide because {count:,} values cannot tell long memory from "
-            f"short-range dependence or added noise.{rivals}"
+            f"short-range dependence or added noise. {self._rivals(float(width))}".strip()
         ]
+
+    def _rivals(self, width: float) -> str:
+        """Name two favoured models that disagree on delta, if there are such."""
+        favoured = [model for model, _ in self._favoured_models()]
+        deltas, names = self._values("model_delta")[favoured], self.model.values[favoured]
+        if not favoured or np.ptp(deltas) < _RIVALS_APART * width:
+            return ""
+        low, high = deltas.argmin(), deltas.argmax()
+        return (
+            f"With {self._modelled} modelled as {names[low]}, delta is {deltas[low]:.2f}; as "
+            f"{names[high]}, it is {deltas[high]:.2f}."
+        )
+
+    @property
+    def _modelled(self) -> str:
+        """What the models of a single series are of."""
+        return _MODELLED[int(self._values("n_differences"))]
 
     def _range_notes(self) -> list[str]:
         """Say what was done to bring a series within the models' reach."""
         notes, differences = [], self._values("n_differences")
-        if (differences > 0).any():
-            order = "" if self._series_dims else f" of order {differences}"
+        if self._series_dims and differences.any():
             notes.append(
-                f"delta may be 3/2 or more{self._among(differences > 0)}, so the models are those "
-                f"of the series' differences{order}."
-            )
-        if (differences < 0).any():
-            notes.append(
-                f"delta may be -1/2 or less{self._among(differences < 0)}, so the models are those "
-                "of the series' cumulative sum."
+                f"delta may be outside -1/2 to 3/2{self._among(differences != 0)}, where the "
+                "models are those of the differences or the cumulative sum; see n_differences."
             )
         shortest = self._values("shortest_period")
         cut = shortest > 3 * self._attrs["sampling_interval"]  # the whole range ends at 2 steps
@@ -181,8 +190,12 @@ class LongMemoryResult(RecordResult):
             )
         return notes
 
-    def _warnings(self) -> list[str]:
-        messages, at_edge, kind = [], self._values("at_edge"), self._attrs["kind"]
+    def _doubts(self) -> list[str]:
+        messages, at_edge, kind = (
+            self._misfit_doubts(),
+            self._values("at_edge"),
+            self._attrs["kind"],
+        )
         if at_edge.any():
             messages.append(AT_EDGE.format(self._among(at_edge)))
         if kind != "auto":
@@ -206,13 +219,16 @@ class LongMemoryResult(RecordResult):
             self._values(name)[drawn]
             for name in ("frequency", "spectrum", "fitted_spectrum", "spectrum_dof")
         )
-        ax.loglog(frequency, observed, "o", ms=4, color=COLOURS[0], label="observed")
+        used = np.isfinite(fitted)
+        look: dict[str, Any] = {"marker": "o", "ls": "none", "ms": 4, "color": COLOURS[0]}
+        ax.loglog(frequency[used], observed[used], label="observed", **look)
+        if not used.all():
+            ax.plot(frequency[~used], observed[~used], mfc="none", label="not used", **look)
         name = f"fitted: delta {self.delta:.2f} ({self.lower:.2f} to {self.upper:.2f})"
         ax.plot(frequency, fitted, color=COLOURS[1], label=name)
-        limits, alpha = ax.get_ylim(), self._attrs["alpha"]
+        alpha = self._attrs["alpha"]
         band = [fitted * special.chdtri(dof, p) / dof for p in (1 - alpha / 2, alpha / 2)]
         expected = f"about {self._coverage} of values under the fit"
         ax.fill_between(frequency, *band, color=COLOURS[1], alpha=0.15, lw=0, label=expected)
-        ax.set_ylim(limits[0], max(limits[1], 1.2 * np.nanmax(band[1])))
         ax.set(xlabel=label(self.frequency), ylabel=label(self.spectrum))
         return finish(ax, self._attrs["data_name"])

@@ -25,6 +25,7 @@ SHORTEST = 30
 NEEDS = Needs(SHORTEST, variation=True)
 # A polynomial of a higher degree takes the low frequencies, in which memory shows.
 _HIGHEST_DEGREE = 10
+_VALUES_FOR_A_DEGREE = 10
 _COLUMNS_OF_A_CYCLE = 12
 _COPIES = 4  # of the regressors, while a series is fitted
 
@@ -57,18 +58,18 @@ class RecordPlan(Plan):
     def check_size(self, axis: TimeAxis, method: str) -> None:
         """Refuse a record that is too short, or too long for its regressors to fit in memory."""
         check_length(axis.size, SHORTEST, method)
+        needed = _VALUES_FOR_A_DEGREE * self.degree
+        check_length(axis.size, needed, f"degree={self.degree}", "lower degree")
         n_columns = 1 + self.degree + _COLUMNS_OF_A_CYCLE * len(self.periods)
         remedy = "Average X over longer steps, or name fewer cycles in season."
         check_fits_in_memory(_COPIES * n_columns * axis.size, "The regressors", remedy)
 
-    def inference_row(self, name: str, inference: Inference) -> Row:
-        """Return the outputs that `inference_outputs` declares."""
-        lower, upper = interval(inference.quantiles, self.alpha)
+    @staticmethod
+    def inference_row(name: str, inference: Inference) -> Row:
+        """Return the outputs that `inference_outputs` declares, but for the bounds."""
         return {
             name: inference.estimate,
             "standard_error": inference.standard_error,
-            "lower": lower,
-            "upper": upper,
             "pvalue": inference.pvalue,
             "quantiles": inference.quantiles,
         }
@@ -113,10 +114,12 @@ def inference_outputs(name: str, what: str, power: int = 0) -> dict[str, Output]
 class RowByRow:
     """Fills `outputs` from a function of one series, which may give up on it.
 
-    That is an error if the series is `alone`, and otherwise gives NaN.
+    That is an error if the series is `alone`, and otherwise gives NaN. The bounds that cover
+    1 - `alpha` are read from the quantiles.
     """
 
     outputs: Mapping[str, Output]
+    alpha: float
     alone: bool = False
 
     def __call__(self, function: Callable[[Array], Row], x: Array) -> dict[str, Array]:
@@ -128,13 +131,15 @@ class RowByRow:
             except Unfittable as reason:
                 if self.alone:
                     raise ValueError(
-                        f"X cannot be analysed: {reason}. Use a longer series, a lower degree or "
-                        "fewer cycles."
+                        f"X cannot be analysed: {reason}. Allow for less, with degree or season, "
+                        "or use more values."
                     ) from None
                 analysed[number] = False
                 continue
-            for name, values in found.items():
-                values[number] = row[name]
+            for name in found.keys() & row.keys():
+                found[name][number] = row[name]
+        if "quantiles" in found:
+            found["lower"], found["upper"] = interval(found["quantiles"], self.alpha)
         return {**found, "analysed": analysed}
 
 

@@ -11,6 +11,7 @@ from skwave._types import Array
 from skwave.noise import MISFIT_LEVEL, interval
 
 _MODELS_NAMED = 3
+_REJECTED_BY_CHANCE = 0.1  # of a batch: ten series are enough for one to mean nothing
 _LEAST_NAMED = 0.05  # the probability of a model
 
 
@@ -74,17 +75,23 @@ class RecordResult(IntervalResult):
         likeliest = np.argsort(-means)[:_MODELS_NAMED]
         return [(int(model), means[model]) for model in likeliest if means[model] >= _LEAST_NAMED]
 
-    def _model_notes(self) -> list[str]:
+    def _model_notes(self, of_what: str = "") -> list[str]:
         names = self.model.values
         favoured = [f"{names[model]} ({share:.0%})" for model, share in self._favoured_models()]
         if not favoured:
             return []
         on_average = ", on average" if self._series_dims else ""
-        notes = [f"The noise models that the data favour{on_average}: {'; '.join(favoured)}."]
+        listed = "; ".join(favoured)
+        return [f"The noise models that the data favour{of_what}{on_average}: {listed}."]
+
+    def _misfit_doubts(self) -> list[str]:
+        """Doubt the models where they are rejected, in more of a batch than chance explains."""
+        if not self._has("gof_pvalue"):
+            return []
         rejected = self._values("gof_pvalue") < MISFIT_LEVEL
-        if rejected.any():
-            notes.append(
-                f"None of the models fits well{self._among(rejected)}, so the interval may be too "
-                "narrow. Look for a break, outliers or a changing cycle."
-            )
-        return notes
+        if rejected.sum() <= _REJECTED_BY_CHANCE * self._analysed.values.sum():
+            return []
+        return [
+            f"None of the noise models fits{self._among(rejected)}, so the interval may be too "
+            "narrow. Look for a break, outliers or a changing cycle."
+        ]

@@ -82,7 +82,7 @@ class TrendRegressionPlan(RecordPlan):
         slope = fit.slope.scaled(1 / self.step)
         params, bse = fit.parameters(self.step)
         trend, seasonal, effect, error = curves = np.full((4, x.size), np.nan)
-        curves[:3, span] = fit.trend(), fit.seasonal, fit.exog_effect()
+        curves[:3, span] = fit.trend, fit.seasonal, fit.exog_effect
         if exog is not None:
             effect[np.isnan(exog).any(axis=0)] = np.nan
         if with_band:
@@ -149,14 +149,14 @@ class TrendRegressionPlan(RecordPlan):
             "time_units_per_year": self.steps_per_year and self.steps_per_year * self.step,
         }
         function = partial(
-            _beside_exog, row, RowByRow(outputs, not batch.dims), self._exog_for(batch)
+            _beside_exog, row, RowByRow(outputs, self.alpha, not batch.dims), self._exog_for(batch)
         )
         return Analysis(function, outputs, NEEDS, settings, placed=True)
 
     def features(self, batch: Batch) -> Analysis:
         outputs = feature_row(1)
         function = partial(
-            _beside_exog, self._feature_row, RowByRow(outputs), self._exog_for(batch)
+            _beside_exog, self._feature_row, RowByRow(outputs, self.alpha), self._exog_for(batch)
         )
         return Analysis(function, outputs, NEEDS, placed=True)
 

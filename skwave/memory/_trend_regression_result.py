@@ -137,7 +137,7 @@ class TrendRegressionResult(RecordResult):
         if not others.size:
             return []
         if self._series_dims or others.size > _MOST_COEFFICIENTS:
-            return [f"params and bse hold {others.size} more coefficients."]
+            return ["params and bse hold the other coefficients."]
         listed = [
             f"{name} {float(self.params.sel(parameter=name)):.4g} "
             f"({float(self.bse.sel(parameter=name)):.2g})"
@@ -154,11 +154,21 @@ class TrendRegressionResult(RecordResult):
         return [f"{form}, and is fitted with {estimates}."]
 
     def _warnings(self) -> list[str]:
-        messages, noiseless, at_edge = [], self._missing("delta"), self._values("at_edge")
+        messages, noiseless = [], self._missing("delta")
         if noiseless.any():
             messages.append(
                 f"The fit leaves no noise{self._among(noiseless)}, so there is no interval."
             )
+        unknown = self._missing("params")
+        if unknown.any():
+            messages.append(
+                f"A variable of exog is constant or redundant over the values{self._among(unknown)}"
+                ", so its coefficient is NaN."
+            )
+        return messages
+
+    def _doubts(self) -> list[str]:
+        messages, at_edge = self._misfit_doubts(), self._values("at_edge")
         above, below = at_edge & (self._values("delta") > 0), at_edge & (self._values("delta") <= 0)
         if above.any():
             messages.append(
@@ -170,12 +180,6 @@ class TrendRegressionResult(RecordResult):
             messages.append(
                 f"delta is about -1 or less{self._among(below)}, where the interval may be too "
                 "narrow. If the series was differenced or high-pass filtered, fit the original."
-            )
-        unknown = self._missing("params")
-        if unknown.any():
-            messages.append(
-                f"A variable of exog is constant or redundant over the values{self._among(unknown)}"
-                ", so its coefficient is NaN."
             )
         return messages
 

@@ -32,11 +32,13 @@ _NEGLIGIBLE = 8.0
 _UNLIKELY = 11.0
 
 _N_FREE = np.array([family.n_free for family in FAMILIES])
+_N_PRIOR = np.take(_PRIOR_DRAWS, _N_FREE)
+_FIRST_OF_FAMILY = np.cumsum(_N_PRIOR) - _N_PRIOR
 _LOG_PRIORS = np.log([family.prior for family in FAMILIES])
 _STUDENT_DOF = _DOF_AND_PARAMETERS - _N_FREE
 # Student's density at its centre, over the normal one at its own.
 _STUDENT_PEAKS = special.poch(_STUDENT_DOF / 2, _N_FREE / 2) * (2 / _STUDENT_DOF) ** (_N_FREE / 2)
-_LARGEST_EXPONENT = 300  # far below overflow
+_LOCAL_AT_MODE = np.take(_LOCAL_DRAWS, _N_FREE) * _STUDENT_PEAKS
 
 
 @dataclass(frozen=True)
@@ -146,21 +148,17 @@ def _likelihood(energies: BandEnergies, inverses: Array, logs: Array) -> tuple[A
 
 def _best_of_each_family(likelihood: Array) -> Array:
     family, z = _normal_draws()
-    firsts = np.searchsorted(family, np.arange(len(FAMILIES)))
-    is_best = likelihood == np.maximum.reduceat(likelihood, firsts)[family]
-    return z[np.maximum.reduceat(is_best * np.arange(family.size), firsts)]
+    is_best = likelihood == np.maximum.reduceat(likelihood, _FIRST_OF_FAMILY)[family]
+    return z[np.maximum.reduceat(is_best * np.arange(family.size), _FIRST_OF_FAMILY)]
 
 
 class _Peaks(NamedTuple):
-    """Each family's posterior mode, the Cholesky factor of its curvature, and its height."""
+    """Each family's mode, its curvature's Cholesky factor and root determinant, and height."""
 
     modes: Array
     roots: Array
+    sharpness: Array
     heights: Array
-
-    @property
-    def sharpness(self) -> Array:
-        return np.diagonal(self.roots, axis1=1, axis2=2).prod(axis=1)
 
     def plausible(self) -> Array:
         """Tell which families count, by Laplace's approximation to their evidence."""
@@ -176,12 +174,8 @@ class _Peaks(NamedTuple):
 
     def draws_per_prior(self, family: Array, z: Array) -> Array:
         """Return the density of both sets of draws together, over the uniform prior."""
-        at_mode = np.take(_LOCAL_DRAWS, _N_FREE) * _STUDENT_PEAKS * self.sharpness
-        squares = models.squared_offsets(family, z, self.modes, self.roots)
-        spread = 1 + squares / _STUDENT_DOF[family]
-        rarity = np.exp(np.minimum(np.einsum("mi,mi->m", z, z) / 2, _LARGEST_EXPONENT))
-        local = at_mode[family] * rarity / (spread * spread * spread)
-        return np.take(_PRIOR_DRAWS, _N_FREE)[family] + local
+        local = models.local_densities(family, z, self.modes, self.roots, _STUDENT_DOF)
+        return _N_PRIOR[family] + (_LOCAL_AT_MODE * self.sharpness)[family] * local
 
 
 def _find_peaks(energies: BandEnergies, starts: Array) -> _Peaks:

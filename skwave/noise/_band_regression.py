@@ -120,9 +120,11 @@ class Design:
         filled = sampling.fill(columns)
         return cls(sampling, filled, cosine_coefficients(filled))
 
-    def rows(self, keep: Array) -> "Design":
+    def rows(self, keep: list[bool]) -> "Design":
         """Return some of the regressors."""
-        return Design(self.sampling, self.columns[keep], self.coefficients[keep])
+        return Design(
+            self.sampling, self.columns.compress(keep, 0), self.coefficients.compress(keep, 0)
+        )
 
     def extended(self, columns: Array) -> "Design":
         """Return these regressors with more at their end."""

@@ -58,7 +58,7 @@ class Bands:
 
     def spread(self, values: Array) -> Array:
         """Give each coefficient the value of its band, along the last axis."""
-        return np.repeat(values, self.counts, axis=-1)
+        return values.repeat(self.counts, axis=-1)
 
     def nodes(self, count: int) -> Array:
         """Return frequencies, of shape (bands, count), over which to average an SDF.

@@ -28,10 +28,11 @@ _WALK: Range = (1.0, 1.0)
 # No data could rule that out, so a turn must come after some number of cycles in the record:
 # these multiples of the square root of its length.
 _FLATTENS_AFTER = 0.15  # an AR root beside other parameters
-_STEEPENS_AFTER = 0.3  # an MA root, or a power law that rises out of added noise
+_STEEPENS_AFTER = 0.3  # an MA root
 _WALK_SHOWS_AFTER = 0.17  # a random walk in white noise
-_CLEARS_AR_AFTER = 0.5  # a power law in AR(1) noise, which has a turn of its own
+_LAW_SHOWS_AFTER = 0.5  # any other power law in added noise
 _AR1_FLATTENS_AFTER = 0.05  # the root of a plain AR(1) process
+_ANY_WALK_SHOWS = 0.02  # cycles a sample: a walk that rises here counts in the shortest record
 _FAINTEST_CROSSING = math.log(6)  # beyond the Nyquist frequency, where the noise is hardly seen
 _LARGEST_AR2 = 0.98
 
@@ -79,9 +80,9 @@ class Family:
         if self.ma:
             box[models.MA] = (_angle(_STEEPENS_AFTER / root_n), most_negative)
         if self.added is not None:
-            after = _STEEPENS_AFTER if self.fractional else _WALK_SHOWS_AFTER
-            after = _CLEARS_AR_AFTER if self.added else after
-            box[models.CROSSING] = (math.log(2 * np.pi * after / root_n), _FAINTEST_CROSSING)
+            after = _WALK_SHOWS_AFTER if self.n_free == 1 else _LAW_SHOWS_AFTER
+            lowest = after / root_n if self.fractional else min(after / root_n, _ANY_WALK_SHOWS)
+            box[models.CROSSING] = (math.log(2 * np.pi * lowest), _FAINTEST_CROSSING)
         if self.added == 1:
             box[models.ADDED_AR] = (_angle(_STEEPENS_AFTER / root_n), np.pi / 2)
         return box
@@ -96,16 +97,16 @@ def _angle(frequency: float) -> float:
 # simulation, for intervals that cover and are no wider than they must be.
 FAMILIES = (
     Family("FD", 3.0, _ANY),
-    Family("fractional Gaussian noise", 0.6, (-0.49, 0.49), self_similar=True),
-    Family("fractional Brownian motion", 1.0, (0.51, HIGHEST_DELTA), self_similar=True),
+    Family("fractional Gaussian noise", 0.9, (-0.49, 0.49), self_similar=True),
+    Family("fractional Brownian motion", 1.0, (0.55, HIGHEST_DELTA), self_similar=True),
     Family("ARFIMA(1, delta, 0)", 1.2, _ANY, ar=1),
     Family("ARFIMA(0, delta, 1)", 1.2, _ANY, ma=1),
     Family("ARFIMA(1, delta, 1)", 0.25, _ANY, ar=1, ma=1),
     Family("ARFIMA(2, delta, 0)", 0.6, _ANY, ar=2),
-    Family("FD plus white noise", 2.2, _PERSISTENT, added=0),
-    Family("FD plus AR(1) noise", 0.15, _PERSISTENT, added=1),
+    Family("FD plus white noise", 1.5, _PERSISTENT, added=0),
+    Family("FD plus AR(1) noise", 0.1, _PERSISTENT, added=1),
     Family("white noise", 0.8, _SHORT),
-    Family("AR(1)", 2.5, _SHORT, ar=1),
+    Family("AR(1)", 1.3, _SHORT, ar=1),
     Family("ARMA(1, 1)", 0.2, _SHORT, ar=1, ma=1),
     Family("AR(2)", 0.25, _SHORT, ar=2),
     Family("AR(1) plus white noise", 0.6, _SHORT, ar=1, added=0),

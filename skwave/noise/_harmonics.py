@@ -42,12 +42,11 @@ class Candidates:
     def chosen(self, orders: Mapping[float, int]) -> tuple[Regressors, Design]:
         """Return the regressors with each period's harmonics up to an order."""
         waves = self.regressors.waves
-        keep = [wave.order <= orders.get(wave.period, 1) for wave in waves]
-        regressors = self.regressors.with_waves(tuple(compress(waves, keep)))
+        keep = tuple(wave.order <= orders.get(wave.period, 1) for wave in waves)
         if all(keep):
-            return regressors, self.design
-        rows = np.concatenate([np.ones(regressors.n_fixed, bool), np.take(keep, self._owners)])
-        return regressors, self.design.rows(rows)
+            return self.regressors, self.design
+        rows = [True] * self.regressors.n_fixed + [keep[owner] for owner in self._owners]
+        return self.regressors.with_waves(tuple(compress(waves, keep))), self.design.rows(rows)
 
     def clear_orders(self, ordinary: BandFit) -> dict[float, int]:
         """Return the highest harmonic of each period that stands out of the noise.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, signal
 
 from skwave._types import Array
-from skwave.noise._regressors import Wave
+from skwave.noise._regressors import Regressors, Wave
 
 _FALSE_ALARMS = 0.002  # for each series of smooth spectrum
 _PADDING = 2  # periodogram ordinates for each Fourier frequency
@@ -27,20 +27,21 @@ class _Search(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _search(n: int) -> _Search:
+def _search(n: int, degree: int) -> _Search:
     size = 2 * fft.next_fast_len(_PADDING * n // 2, real=True)
-    ordinates = np.arange(_PADDING * _FEWEST_CYCLES, size // 2 + 1)
+    emptied = max(degree, 1)  # the lowest ordinates, which a polynomial takes
+    ordinates = np.arange(emptied - 1 + _PADDING * _FEWEST_CYCLES, size // 2 + 1)
     # The background is symmetric, so that a steep spectrum cannot look like a line.
-    reach = np.minimum(ordinates - 1, _PADDING * max(_LEAST_REACH, round(np.sqrt(n) / 2)))
+    reach = np.minimum(ordinates - emptied, _PADDING * max(_LEAST_REACH, round(np.sqrt(n) / 2)))
     # Its geometric mean is as good as the plain mean of this many independent ordinates.
     count = 2 * (reach - _PADDING) / _PADDING / _LOG_VARIANCE
     ratios = count * ((ordinates.size / _FALSE_ALARMS) ** (1 / count) - 1)
     return _Search(size, ordinates, reach, np.log(ratios) + np.euler_gamma)
 
 
-def strongest_line(residuals: Array, seen: Array, known: tuple[Wave, ...]) -> Wave | None:
+def strongest_line(residuals: Array, seen: Array, known: Regressors) -> Wave | None:
     """Return the clearest line in residuals, whose gaps are filled, away from the known ones."""
-    size, ordinates, reach, thresholds = _search(residuals.size)
+    size, ordinates, reach, thresholds = _search(known.n, known.degree)
     transform = fft.rfft(residuals, size)
     power = transform.real**2 + transform.imag**2
     logs = np.log(power + np.finfo(float).eps * power.mean())
@@ -52,9 +53,9 @@ def strongest_line(residuals: Array, seen: Array, known: tuple[Wave, ...]) -> Wa
 
     background = (around(reach) - around(_PADDING)) / (2 * (reach - _PADDING))
     excess = logs[ordinates] - background - thresholds
-    if excess.max() <= 0:
+    if excess.max(initial=0) <= 0:
         return None
-    for wave in known:
+    for wave in known.waves:
         excess[np.abs(ordinates - wave.frequency * size) <= _PADDING] = 0
     if excess.max() <= 0:
         return None

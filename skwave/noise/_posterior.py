@@ -14,6 +14,8 @@ _TAILS = np.array([1e-4, 5e-4, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.16, 0.25
 # Results keep their quantiles at these, which give the usual intervals exactly.
 PROBABILITIES = np.concatenate([_TAILS, 1 - _TAILS[::-1]])
 _SCORES = special.ndtri(PROBABILITIES)
+_OUTWARD, _LOG_SCORES = np.sign(_SCORES), np.log(np.abs(_SCORES))
+_TINY = np.finfo(float).tiny
 _USUAL = _TAILS.tolist().index(0.025)
 # A bound that falls on a whole delta is moved out by this over the root of the degrees of
 # freedom, an eighth of delta's least standard error, so that the interval holds the value.
@@ -27,14 +29,22 @@ def interval(quantiles: Array, alpha: float) -> tuple[Array, Array]:
 
     Between those, and beyond, the quantiles are linear in the normal score.
     """
+    below, part = _place_of(alpha)
 
-    def at(score: float) -> Array:
-        below = int(np.clip(np.searchsorted(_SCORES, score) - 1, 0, _SCORES.size - 2))
-        part = (score - _SCORES[below]) / (_SCORES[below + 1] - _SCORES[below])
-        return (1 - part) * quantiles[..., below] + part * quantiles[..., below + 1]
+    def between(outer: Array, inner: Array) -> Array:
+        with np.errstate(invalid="ignore"):  # an estimate without a finite variance
+            return np.where(np.isinf(outer), outer, (1 - part) * outer + part * inner)
 
-    score = float(special.ndtri(alpha / 2))
-    return at(score), at(-score)
+    lower = between(quantiles[..., below], quantiles[..., below + 1])
+    return lower, between(quantiles[..., -1 - below], quantiles[..., -2 - below])
+
+
+@lru_cache(maxsize=16)
+def _place_of(alpha: float) -> tuple[int, float]:
+    """Return the quantile below the lower bound, and how far the bound is towards the next."""
+    score = special.ndtri(alpha / 2)
+    below = max(int(np.searchsorted(_SCORES, score)) - 1, 0)
+    return below, float((score - _SCORES[below]) / (_SCORES[below + 1] - _SCORES[below]))
 
 
 def _equivalent_error(quantiles: Array) -> float:
@@ -71,9 +81,8 @@ def infer_delta(ensemble: Ensemble, differences: int = 0) -> Inference:
     fractional = IS_FRACTIONAL[ensemble.family[order]]
     posteriors = [(delta, weight), (delta[fractional], weight[fractional])]
     of_all, of_fractional = (_weighted_quantiles(*posterior) for posterior in posteriors)
-    outward = np.sign(_SCORES)
-    of_all += outward * (of_all == np.round(of_all)) * _MARGIN / np.sqrt(ensemble.dof)
-    quantiles = outward * np.maximum(outward * of_all, outward * of_fractional)
+    of_all += _OUTWARD * (of_all == np.round(of_all)) * _MARGIN / np.sqrt(ensemble.dof)
+    quantiles = _OUTWARD * np.maximum(_OUTWARD * of_all, _OUTWARD * of_fractional)
 
     estimate, error = float(weight @ delta), _equivalent_error(quantiles)
     below = max(mass[values <= 0].sum() / mass.sum() for values, mass in posteriors)
@@ -101,35 +110,30 @@ def infer_with_student(estimate: float, variance: float, dof: float) -> Inferenc
 
 
 def infer_with_mixture(estimate: float, variances: Array, weights: Array, dof: float) -> Inference:
-    """Summarise an estimate whose variance depends on the model: a mixture of Student's t."""
+    """Summarise an estimate whose variance depends on the model: a mixture of Student's t.
+
+    The models are pooled on even steps in their log standard error. On the same steps in log h,
+    the chance of an error beyond h is then a convolution with Student's tail.
+    """
     logs = np.log(variances) / 2
-    centre = weights @ logs
-    positions = (logs - centre) / _LOG_STEP
-    first = np.floor(positions.min())
-    below, part = np.divmod(positions - first, 1)
-    steps, size = below.astype(int), int(below.max()) + 2
-    pooled = np.bincount(steps, weights * (1 - part), size)
-    pooled += np.bincount(steps + 1, weights * part, size)
+    least = logs.min()
+    positions = (logs - least) / _LOG_STEP
+    steps = positions.astype(int)
+    to_next, size = weights * (positions - steps), steps.max() + 2
+    pooled = np.bincount(steps, weights - to_next, size) + np.bincount(steps + 1, to_next, size)
 
-    # The chance of an error beyond h, on the same steps in log h, is a convolution.
-    tail = _student_tail(round(dof), size)
-    beyond = np.convolve(tail, pooled, "valid")
-    log_widths = centre + _LOG_STEP * (first - _STUDENT_REACH + np.arange(beyond.size))
-    scores = -special.ndtri(np.maximum(beyond, np.finfo(float).tiny))
-    widths = np.exp(np.interp(np.log(np.abs(_SCORES)), np.log(scores), log_widths))
+    tail = _student_tail(round(dof))
+    beyond = np.convolve(np.concatenate([np.full(size - 1, tail[0]), tail]), pooled)[size - 1 :]
+    log_widths = least + _LOG_STEP * (np.arange(beyond.size) - _STUDENT_REACH)
+    log_scores = np.log(-special.ndtri(np.maximum(beyond, _TINY)))
+    offsets = _OUTWARD * np.exp(np.interp(_LOG_SCORES, log_scores, log_widths))
 
-    errors = np.exp(centre + _LOG_STEP * (first + np.arange(size)))
+    errors = np.exp(log_widths[_STUDENT_REACH : _STUDENT_REACH + size])
     pvalue = 2 * pooled @ special.stdtr(round(dof), -abs(estimate) / errors)
-    offsets = np.sign(_SCORES) * widths
     return Inference(estimate, _equivalent_error(offsets), estimate + offsets, min(pvalue, 1.0))
 
 
-def _student_tail(dof: int, size: int) -> Array:
-    """Return Student's upper tail on steps in log t, padded for a convolution with `size` steps."""
-    core = _student_core(dof)
-    return np.concatenate([np.full(size - 1, core[0]), core, np.zeros(size - 1)])
-
-
 @lru_cache(maxsize=64)
-def _student_core(dof: int) -> Array:
+def _student_tail(dof: int) -> Array:
+    """Return Student's upper tail on steps in log t."""
     return special.stdtr(dof, -np.exp(_LOG_STEP * np.arange(-_STUDENT_REACH, _STUDENT_REACH + 1)))

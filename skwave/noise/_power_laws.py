@@ -95,4 +95,5 @@ def mean_over_first_band(delta: float) -> float:
     if delta >= 0.5:
         return np.inf
     delta = max(delta, -0.4)  # nearer to -1/2, the limit is reached too slowly
-    return np.pi ** (2 * delta) * math.gamma(1 - 2 * delta) * np.sinc(delta) / (1 + 2 * delta)
+    gammas = math.gamma(1 - 2 * delta) / (math.gamma(1 + delta) * math.gamma(1 - delta))
+    return math.pi ** (2 * delta) * gammas / (1 + 2 * delta)

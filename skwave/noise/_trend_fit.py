@@ -1,6 +1,8 @@
 """The trend of one series, with cycles and outside variables, in unknown or given noise."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +30,7 @@ from skwave.processes import Process
 # model is raised by exp(caution * delta), for delta from 0 to 1. A short record hides more: the
 # caution is the first number plus the second over the count of values, or over the third if that
 # is larger. They were set by simulation, to hold the size for a random walk in white noise.
-_CAUTION, _CAUTION_OF_SHORT, _SHORT = 0.8, 185, 128
+_CAUTION, _CAUTION_OF_SHORT, _SHORT = 1.5, 55, 128
 
 
 class NoiseReport(NamedTuple):
@@ -63,6 +65,8 @@ class TrendFit:
     identified: Array
     coefficients: Array
     covariance: Array
+    trend: Array
+    exog_effect: Array
     seasonal: Array
     slope: Inference
     noise: NoiseReport
@@ -71,38 +75,36 @@ class TrendFit:
     def _n_trend(self) -> int:
         return self.regressors.degree + 1
 
-    def trend(self) -> Array:
-        """Return the polynomial, with the constant, through time."""
-        times = np.linspace(-1, 1, self.regressors.n)
-        return legendre.legval(times, self.coefficients[: self._n_trend])
-
-    def exog_effect(self) -> Array:
-        """Return the part of the series that goes with the outside variables."""
-        if self.regressors.exog is None:
-            return np.zeros(self.regressors.n)
-        return self.coefficients[self._n_trend :] @ self.regressors.exog
-
     def trend_errors(self) -> Array:
         """Return the trend's standard error through time: about its mean, if that has none."""
         columns = legendre.legvander(np.linspace(-1, 1, self.regressors.n), self._n_trend - 1)
-        covariance = np.nan_to_num(self.covariance, nan=np.nan, posinf=0)
-        own = covariance[: self._n_trend, : self._n_trend]
+        own = self._finite_covariance()[: self._n_trend, : self._n_trend]
         return np.sqrt(np.maximum(np.sum(columns @ own * columns, axis=1), 0))
 
     def parameters(self, step: float) -> tuple[Array, Array]:
         """Return the coefficients of powers of time from the middle, and of exog, with errors."""
-        change = np.eye(self.coefficients.size)
         half_span = step * (self.regressors.n - 1) / 2
-        for order in range(1, self._n_trend):
-            powers = legendre.leg2poly(np.eye(order + 1)[order])
-            change[: order + 1, order] = powers / half_span ** np.arange(order + 1)
-        unbounded = np.isinf(self.covariance)
-        variances = np.sum(change @ np.where(unbounded, 0, self.covariance) * change, axis=1)
-        variances[(change != 0) @ unbounded.diagonal()] = np.inf
-        known = np.concatenate([np.ones(self._n_trend, dtype=bool), self.identified])
-        values, errors = np.full((2, known.size), np.nan)
-        values[known], errors[known] = change @ self.coefficients, np.sqrt(variances)
-        return values, errors
+        change = _to_powers(self.regressors.degree, half_span, self.coefficients.size)
+        variances = (change @ self._finite_covariance() * change).sum(axis=1)
+        variances[(change != 0) @ np.isinf(self.covariance.diagonal())] = np.inf
+        found = np.array([change @ self.coefficients, np.sqrt(variances)])
+        if not self.identified.all():
+            unknown = self._n_trend + np.flatnonzero(~self.identified)
+            found = np.insert(found, unknown - np.arange(unknown.size), np.nan, axis=1)
+        return found[0], found[1]
+
+    def _finite_covariance(self) -> Array:
+        return np.where(np.isinf(self.covariance), 0, self.covariance)
+
+
+@lru_cache(maxsize=16)
+def _to_powers(degree: int, half_span: float, size: int) -> Array:
+    """Return the matrix that turns Legendre coefficients into those of powers, and keeps others."""
+    change = np.eye(size)
+    for order in range(1, degree + 1):
+        powers = legendre.leg2poly(np.eye(order + 1)[order])
+        change[: order + 1, order] = powers / half_span ** np.arange(order + 1)
+    return change
 
 
 def noise_parameter_names(process: Process, n: int) -> list[str]:
@@ -118,7 +120,7 @@ def _slope_weights(regressors: Regressors) -> Array:
 
 def _cautious(ensemble: Ensemble) -> Ensemble:
     caution = _CAUTION + _CAUTION_OF_SHORT / max(ensemble.dof, _SHORT)
-    weight = ensemble.weight * np.exp(caution * np.clip(ensemble.delta, 0, 1))
+    weight = ensemble.weight * np.exp(caution * ensemble.delta.clip(0, 1))
     return replace(ensemble, weight=weight / weight.sum())
 
 
@@ -221,16 +223,23 @@ def fit_trend(
 
     coefficients = scale * found.coefficients
     coefficients[0] += centre
-    waves = slice(fixed.n_fixed, cycles.regressors.n_columns)
-    # The design's own columns are filled at the gaps, where the cycles should go on.
-    columns = cycles.design.columns if seen.all() else cycles.regressors.columns()
+    # The design's own columns are filled at the gaps, where the curves should go on.
+    columns = (
+        cycles.design.columns if cycles.design.sampling.complete else cycles.regressors.columns()
+    )
+    edges = (0, fixed.degree, fixed.n_fixed, cycles.regressors.n_columns)
+    trend, effect, seasonal = (
+        coefficients[1 + first : 1 + stop] @ columns[first:stop] for first, stop in pairwise(edges)
+    )
     return TrendFit(
         cycles.regressors,
         cycles.lines,
         identified,
         coefficients[: fixed.n_fixed + 1],
         scale**2 * found.covariance,
-        coefficients[1:][waves] @ columns[waves],
+        coefficients[0] + trend,
+        effect,
+        seasonal,
         found.slope.scaled(scale),
         found.noise,
     )

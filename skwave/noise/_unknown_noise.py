@@ -20,6 +20,7 @@ MOST_LINES = 12
 FEWEST_DOF = 12
 # Residuals this small, relative to the series' range, are rounding errors.
 _ROUNDING = 1e-11
+_LEFT_BY_A_LINE = 1e-6  # whose frequency was estimated
 # The models are rejected at this level. It is strict, because the remedy costs much precision.
 MISFIT_LEVEL = 1e-3
 _FITTED_PARAMETERS = 3  # the scale and two more, for the test's degrees of freedom
@@ -48,7 +49,8 @@ class Cycles:
     def has_noise(self) -> bool:
         """Whether more than rounding errors is left of a series whose range is about 1."""
         residuals = self.fit.residuals
-        return bool(residuals @ residuals > residuals.size * _ROUNDING**2)
+        floor = _LEFT_BY_A_LINE if self.lines else _ROUNDING
+        return bool(residuals @ residuals > residuals.size * floor**2)
 
     @cached_property
     def dof(self) -> float:
@@ -95,7 +97,7 @@ def fit_cycles(
 def _another_line(cycles: Cycles) -> Wave | None:
     if not cycles.has_noise or cycles.dof < FEWEST_DOF + 2:
         return None
-    known = cycles.regressors.waves + cycles.lines
+    known = cycles.regressors.with_waves(cycles.regressors.waves + cycles.lines)
     return strongest_line(cosine_series(cycles.fit.residuals), cycles.design.sampling.seen, known)
 
 

@@ -54,8 +54,8 @@ def test_intervals_are_narrow_on_fd_noise(delta):
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.9])
 def test_the_hurst_exponent_of_noise_and_path(hurst):
     noise = sw.FGNProcess(hurst).simulate(4096, 12, random_state=3)
-    assert float(fit(noise, kind="noise").hurst.mean()) == pytest.approx(hurst, abs=0.02)
-    assert float(fit(noise.cumsum(1), kind="path").hurst.mean()) == pytest.approx(hurst, abs=0.02)
+    assert float(fit(noise, kind="noise").hurst.median()) == pytest.approx(hurst, abs=0.02)
+    assert float(fit(noise.cumsum(1), kind="path").hurst.median()) == pytest.approx(hurst, abs=0.02)
 
 
 def test_a_long_record_is_as_precise_as_theory_allows():

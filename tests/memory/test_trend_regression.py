@@ -8,6 +8,7 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from statsmodels.stats.multitest import multipletests
 
 import skwave as sw
 
@@ -172,6 +173,20 @@ def test_a_line_without_noise_has_a_slope_but_no_interval():
 def test_noise_that_mimics_any_trend_warns():
     with pytest.warns(UserWarning, match="mimics any trend"):
         fit(sw.FDProcess(2).simulate(N, random_state=5))
+
+
+def test_a_slope_without_a_finite_variance(noise):
+    with pytest.warns(sw.AssumptionWarning, match="mimics any trend"):
+        result = fit(noise.cumsum().cumsum(), noise=sw.FDProcess(1))
+    assert (result.lower, result.upper, result.pvalue) == (-np.inf, np.inf, 1)
+
+
+def test_a_map_is_stippled_under_false_discovery_control(rng):
+    values = rng.normal(size=(5, 6, N)) + np.linspace(0, 0.8, 6)[:, None] * TIMES / N
+    result = fit(values)
+    rejected = multipletests(result.pvalue.values.ravel(), method="fdr_bh")[0].reshape(5, 6)
+    assert 0 < rejected.sum() < (result.pvalue < 0.05).sum()
+    assert result.plot().lines[0].get_ydata().size == rejected.sum()
 
 
 def test_without_a_trend(noise):
