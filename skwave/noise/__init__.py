@@ -1,19 +1,24 @@
 """Fitting noise models, with regressors."""
 
 from skwave.noise._bands import make_bands
-from skwave.noise._families import FAMILIES
 from skwave.noise._given.noise_regression import (
     NoiseRegression,
     check_process,
     fit_noise_regression,
 )
 from skwave.noise._given.regression import Unfittable
-from skwave.noise._memory_fit import MemoryFit, fit_memory
-from skwave.noise._posterior import PROBABILITIES, Inference, interval
 from skwave.noise._process_fit.estimator import ProcessFit
 from skwave.noise._regressors import Regressors, Wave
 from skwave.noise._season import Season, is_dated, season_periods, shows_cycle, steps_per_year
-from skwave.noise._trend_fit import TrendFit, fit_trend, identified_exog, noise_parameter_names
-from skwave.noise._unknown_noise import MISFIT_LEVEL
+from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.memory_fit import MemoryFit, fit_memory
+from skwave.noise._unknown.posterior import PROBABILITIES, Inference, interval
+from skwave.noise._unknown.trend_fit import (
+    TrendFit,
+    fit_trend,
+    identified_exog,
+    noise_parameter_names,
+)
+from skwave.noise._unknown.unknown_noise import MISFIT_LEVEL
 
 __all__ = ["ProcessFit"]

@@ -7,13 +7,13 @@ from scipy import linalg, optimize, special, stats
 
 import skwave as sw
 from skwave._kernels.noise_models import model_variances
-from skwave.noise._averaging import average_models
 from skwave.noise._band_regression import Design
 from skwave.noise._bands import cosine_series, make_bands
-from skwave.noise._families import FAMILIES, boxes_for, prior_weight
 from skwave.noise._gaps import sampling_of
-from skwave.noise._posterior import PROBABILITIES, infer_with_mixture, interval
-from skwave.noise._power_laws import DELTAS, exact_over_banded, fd_variances
+from skwave.noise._unknown.averaging import average_models
+from skwave.noise._unknown.families import FAMILIES, boxes_for, prior_weight
+from skwave.noise._unknown.posterior import PROBABILITIES, infer_with_mixture, interval
+from skwave.noise._unknown.power_laws import DELTAS, exact_over_banded, fd_variances
 
 NAMES = [family.name for family in FAMILIES]
 

@@ -7,13 +7,13 @@ import numpy as np
 from scipy import special
 
 from skwave._types import Array
-from skwave.noise._averaging import Ensemble, average_models
 from skwave.noise._band_regression import BandEnergies, BandFit, Design
 from skwave.noise._bands import cosine_series, make_bands
 from skwave.noise._gaps import sampling_of
 from skwave.noise._harmonics import find_candidates
-from skwave.noise._lines import strongest_line
 from skwave.noise._regressors import Regressors, Wave, independent_rows
+from skwave.noise._unknown.averaging import Ensemble, average_models
+from skwave.noise._unknown.lines import strongest_line
 
 MOST_LINES = 12
 # A model with three parameters and a scale needs at least this many degrees of freedom.

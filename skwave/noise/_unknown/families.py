@@ -9,7 +9,7 @@ import numpy as np
 from skwave._kernels import noise_models as models
 from skwave._types import Array
 from skwave.noise._bands import Bands
-from skwave.noise._power_laws import (
+from skwave.noise._unknown.power_laws import (
     DELTAS,
     HIGHEST_DELTA,
     LOWEST_DELTA,

@@ -17,8 +17,8 @@ from skwave._kernels import noise_models as models
 from skwave._types import Array
 from skwave.noise._band_regression import BandEnergies
 from skwave.noise._bands import Bands
-from skwave.noise._families import FAMILIES, IS_FRACTIONAL, boxes_for, prior_weight
 from skwave.noise._gaps import Sampling
+from skwave.noise._unknown.families import FAMILIES, IS_FRACTIONAL, boxes_for, prior_weight
 
 # The numbers of draws, for families of 0 to 3 free parameters.
 _PRIOR_DRAWS = (1, 16, 64, 256)

@@ -9,21 +9,21 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from skwave._types import Array
-from skwave.noise._averaging import Ensemble
 from skwave.noise._band_regression import BandFit, Design
-from skwave.noise._families import FAMILIES
 from skwave.noise._given.noise_regression import fit_noise_regression
 from skwave.noise._given.parameters import Form
 from skwave.noise._given.regression import Unfittable
-from skwave.noise._posterior import (
+from skwave.noise._regressors import Regressors, Wave, independent_rows, standardised
+from skwave.noise._unknown.averaging import Ensemble
+from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.posterior import (
     UNKNOWN,
     Inference,
     infer_with_mixture,
     infer_with_student,
 )
-from skwave.noise._power_laws import exact_over_banded, mean_over_first_band
-from skwave.noise._regressors import Regressors, Wave, independent_rows, standardised
-from skwave.noise._unknown_noise import FEWEST_DOF, Cycles, average_noise, fit_cycles
+from skwave.noise._unknown.power_laws import exact_over_banded, mean_over_first_band
+from skwave.noise._unknown.unknown_noise import FEWEST_DOF, Cycles, average_noise, fit_cycles
 from skwave.processes import Process
 
 # A trend is found falsely where the noise is more persistent than it looks, so the weight of each

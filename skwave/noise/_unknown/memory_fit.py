@@ -7,11 +7,11 @@ import numpy as np
 
 from skwave._stats.fractional import fd_sdf
 from skwave._types import Array
-from skwave.noise._families import FAMILIES
 from skwave.noise._given.regression import Unfittable
-from skwave.noise._posterior import Inference, infer_delta
 from skwave.noise._regressors import Regressors, standardised
-from skwave.noise._unknown_noise import (
+from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.posterior import Inference, infer_delta
+from skwave.noise._unknown.unknown_noise import (
     FEWEST_DOF,
     NEAR_THE_TOP,
     Cycles,

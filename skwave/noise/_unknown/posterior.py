@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from skwave._types import Array
-from skwave.noise._averaging import Ensemble
-from skwave.noise._families import IS_FRACTIONAL
+from skwave.noise._unknown.averaging import Ensemble
+from skwave.noise._unknown.families import IS_FRACTIONAL
 
 _TAILS = np.array([1e-4, 5e-4, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.16, 0.25, 0.4])
 # Results keep their quantiles at these, which give the usual intervals exactly.
