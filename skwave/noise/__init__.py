@@ -10,15 +10,15 @@ from skwave.noise._given.regression import Unfittable
 from skwave.noise._process_fit.estimator import ProcessFit
 from skwave.noise._regressors import Regressors, Wave
 from skwave.noise._season import Season, is_dated, season_periods, shows_cycle, steps_per_year
-from skwave.noise._unknown.families import FAMILIES
-from skwave.noise._unknown.memory_fit import MemoryFit, fit_memory
-from skwave.noise._unknown.posterior import PROBABILITIES, Inference, interval
-from skwave.noise._unknown.trend_fit import (
+from skwave.noise._trend_fit import (
     TrendFit,
     fit_trend,
     identified_exog,
     noise_parameter_names,
 )
-from skwave.noise._unknown.unknown_noise import MISFIT_LEVEL
+from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.memory_fit import MemoryFit, fit_memory
+from skwave.noise._unknown.noise_average import MISFIT_LEVEL
+from skwave.noise._unknown.posterior import PROBABILITIES, Inference, interval
 
 __all__ = ["ProcessFit"]

@@ -13,8 +13,8 @@ from scipy import fft
 
 from skwave._types import Array
 
-# At fineness 1 a band is at most a quarter as wide as its frequency, so that a power law is
-# nearly flat in it, and at most this share of all frequencies, so that a broad peak shows.
+# A band is at most a quarter as wide as its frequency, so that a power law is nearly
+# flat in it, and at most this share of all frequencies, so that a broad peak shows.
 _RELATIVE_WIDTH = 1 / 4
 _LARGEST_SHARE = 1 / 24
 
@@ -72,14 +72,14 @@ class Bands:
 
 
 @lru_cache(maxsize=256)
-def make_bands(n: int, fineness: float = 1.0) -> Bands:
+def make_bands(n: int) -> Bands:
     """Return bands for n values: single coefficients at the lowest frequencies, then wider ones.
 
-    There are about 40 for n = 600 and 70 for a million, times `fineness`.
+    There are about 40 for n = 600 and 70 for a million.
     """
     edges = [0]
     while edges[-1] < n - 1:
-        width = min(_RELATIVE_WIDTH * edges[-1], _LARGEST_SHARE * n) / fineness
+        width = min(_RELATIVE_WIDTH * edges[-1], _LARGEST_SHARE * n)
         edges.append(min(edges[-1] + max(round(width), 1), n - 1))
     widths = np.diff(edges[-3:])
     if 2 * widths[-1] < widths[0]:  # a remnant joins the band before it

@@ -26,9 +26,9 @@ def random_walk_variances(bands):
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)
-@given(st.integers(8, 10**6), st.sampled_from([1, 2, 4]))
-def test_bands_hold_every_coefficient_once(n, fineness):
-    bands = make_bands(n, fineness)
+@given(st.integers(8, 10**6))
+def test_bands_hold_every_coefficient_once(n):
+    bands = make_bands(n)
     assert bands.counts.min() == 1
     assert bands.counts.sum() == n - 1
     assert_allclose(bands.nodes(3).mean(axis=1), bands.frequencies)

@@ -67,7 +67,7 @@ class Family:
 
         A root's angle is uniform, which is Jeffreys' prior for an AR(1) or MA(1) coefficient.
         """
-        absent = (np.pi / 2, np.pi / 2)
+        absent = (np.pi / 2, np.pi / 2)  # a coefficient of 0
         box = [self.delta, absent, (0.0, 0.0), absent, (0.0, 0.0), absent]
         root_n = math.sqrt(n)
         most_negative = np.pi - 1 / root_n

@@ -9,16 +9,10 @@ from skwave._stats.fractional import fd_sdf
 from skwave._types import Array
 from skwave.noise._given.regression import Unfittable
 from skwave.noise._regressors import Regressors, standardised
+from skwave.noise._unknown.cycles import FEWEST_DOF, Cycles, fit_cycles
 from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.noise_average import NEAR_THE_TOP, NoiseAverage, average_noise
 from skwave.noise._unknown.posterior import Inference, infer_delta
-from skwave.noise._unknown.unknown_noise import (
-    FEWEST_DOF,
-    NEAR_THE_TOP,
-    Cycles,
-    NoiseAverage,
-    average_noise,
-    fit_cycles,
-)
 
 _MOST_DIFFERENCES = 2
 # Cosine coefficients serve for delta from -1/2 to 3/2. A series is differenced or summed if this

@@ -104,9 +104,8 @@ def infer_with_student(estimate: float, variance: float, dof: float) -> Inferenc
     """Summarise an estimate whose variance is known with some degrees of freedom."""
     error = np.sqrt(variance)
     pvalue = 2 * special.stdtr(dof, -abs(estimate) / error)
-    return Inference(
-        estimate, error, estimate + error * special.stdtrit(dof, PROBABILITIES), pvalue
-    )
+    quantiles = estimate + error * special.stdtrit(dof, PROBABILITIES)
+    return Inference(estimate, error, quantiles, pvalue)
 
 
 def infer_with_mixture(estimate: float, variances: Array, weights: Array, dof: float) -> Inference:

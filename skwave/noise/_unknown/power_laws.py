@@ -14,11 +14,11 @@ from skwave.noise._bands import Bands, cosine_series, make_bands
 LOWEST_DELTA, HIGHEST_DELTA = -1.0, 1.49
 # Band variances are linear in delta between these points, to a part in a thousand.
 DELTAS = np.linspace(LOWEST_DELTA, HIGHEST_DELTA, 499)
-_COARSE = slice(None, None, 6)
+_COARSE = slice(None, None, 6)  # of those points: enough for the smooth ratios
 NODES = 3  # frequencies in a band
 # A power law is self-similar, so a long record behaves at its low frequencies like one this long.
 _LONGEST_EXACT = 1024
-_LOW_BAND = 128
+_LOW_BAND = 128  # cosine coefficients whose correlations are allowed for
 
 
 @lru_cache(maxsize=4)
@@ -42,8 +42,8 @@ def _leakage(bands: Bands) -> Array:
     sine_sum = -2 * fft.rfft(acvs).imag[:, even // 2]
     variances = (cosine_sum + sine_sum / np.tan(angles)) / n / (2 * np.sin(angles / 2)) ** 2
     ratios = variances / fd_sdf(even / (2 * n), DELTAS[_COARSE, None])
-    middles = (2 * bands.n * bands.frequencies + 0.01).astype(int)
-    by_band = ratios[:, np.minimum((middles - 1) // 2, even.size - 1)]
+    middles = (bands.edges[:-1] + bands.edges[1:] - 1) // 2  # counted from 0
+    by_band = ratios[:, np.minimum(middles // 2, even.size - 1)]
     return np.exp(interpolate.CubicSpline(DELTAS[_COARSE], np.log(by_band))(DELTAS))
 
 

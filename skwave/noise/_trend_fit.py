@@ -15,7 +15,9 @@ from skwave.noise._given.parameters import Form
 from skwave.noise._given.regression import Unfittable
 from skwave.noise._regressors import Regressors, Wave, independent_rows, standardised
 from skwave.noise._unknown.averaging import Ensemble
+from skwave.noise._unknown.cycles import FEWEST_DOF, Cycles, fit_cycles
 from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.noise_average import average_noise
 from skwave.noise._unknown.posterior import (
     UNKNOWN,
     Inference,
@@ -23,7 +25,6 @@ from skwave.noise._unknown.posterior import (
     infer_with_student,
 )
 from skwave.noise._unknown.power_laws import exact_over_banded, mean_over_first_band
-from skwave.noise._unknown.unknown_noise import FEWEST_DOF, Cycles, average_noise, fit_cycles
 from skwave.processes import Process
 
 # A trend is found falsely where the noise is more persistent than it looks, so the weight of each
@@ -143,9 +144,8 @@ def _without_noise(x: Array, cycles: Cycles) -> _Estimates:
     size = cycles.regressors.n_fixed + 1
     slope = UNKNOWN
     if cycles.regressors.degree:
-        slope = slope._replace(
-            estimate=float(_slope_weights(cycles.regressors) @ coefficients[1:size])
-        )
+        estimate = float(_slope_weights(cycles.regressors) @ coefficients[1:size])
+        slope = slope._replace(estimate=estimate)
     return _Estimates(coefficients, np.full((size, size), np.nan), slope, NoiseReport())
 
 
@@ -160,16 +160,17 @@ def _in_unknown_noise(x: Array, cycles: Cycles) -> _Estimates:
     n_fixed, cautious = cycles.regressors.n_fixed, _cautious(ensemble)
     estimates, contrasts = fit.estimates[:n_fixed], fit.contrasts(slice(n_fixed))
     each = [_infer(*pair, fit, cautious) for pair in zip(estimates, contrasts, strict=True)]
-    shape = contrasts * sampling.bands.spread(variances) @ contrasts.T
-    factors = np.array([one.standard_error for one in each]) / np.sqrt(shape.diagonal())
-    to_all = np.concatenate([-means[None, :n_fixed], np.eye(n_fixed)]) * factors
-    covariance = to_all @ shape @ to_all.T
+    on_average = contrasts * sampling.bands.spread(variances) @ contrasts.T
+    widening = np.array([one.standard_error for one in each]) / np.sqrt(on_average.diagonal())
+    # The constant is the series' mean less the columns' means times their estimates.
+    with_constant = np.concatenate([-means[None, :n_fixed], np.eye(n_fixed)]) * widening
+    covariance = with_constant @ on_average @ with_constant.T
     covariance[0, 0] += variances[0] * mean_over_first_band(delta) / sampling.count
 
     weights, slope = _slope_weights(cycles.regressors), UNKNOWN
     if cycles.regressors.degree > 2:
         slope = _infer(float(weights @ estimates), weights @ contrasts, fit, cautious)
-    elif cycles.regressors.degree:
+    elif cycles.regressors.degree:  # a parabola adds nothing to the mean slope
         slope = each[0].scaled(weights[0])
     at_edge = noise.too_persistent if delta > 0 else noise.only_the_ends
     report = NoiseReport(delta, at_edge, ensemble.family_weights(), noise.gof_pvalue)
@@ -223,10 +224,9 @@ def fit_trend(
 
     coefficients = scale * found.coefficients
     coefficients[0] += centre
-    # The design's own columns are filled at the gaps, where the curves should go on.
-    columns = (
-        cycles.design.columns if cycles.design.sampling.complete else cycles.regressors.columns()
-    )
+    columns = cycles.design.columns
+    if not cycles.design.sampling.complete:  # those are filled at the gaps, but the curves go on
+        columns = cycles.regressors.columns()
     edges = (0, fixed.degree, fixed.n_fixed, cycles.regressors.n_columns)
     trend, effect, seasonal = (
         coefficients[1 + first : 1 + stop] @ columns[first:stop] for first, stop in pairwise(edges)
