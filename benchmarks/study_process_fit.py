@@ -51,6 +51,7 @@ SETTINGS = {
     "gaps": Setting(30, 1024, {"season": 12, "degree": 1}, 0.2),
     "long": Setting(40, 8192, {}, 0.2),
     "short": Setting(40, 100, {}),
+    "moments-gaps": Setting(30, 2048, {"method": "moments"}, 0.05),
 }
 
 
