@@ -2,7 +2,7 @@
 
     python benchmarks/study_trend.py [series]
 
-With the default of 500 series a cell it takes about ten minutes.
+With the default of 200 series a cell it takes about six minutes.
 """
 
 import sys
@@ -16,10 +16,10 @@ from noise_suite import BEYOND, LENGTHS, SUITE
 import skwave as sw
 
 warnings.filterwarnings("ignore", "delta is about")
-COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 500
+COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 200
 MISSING = 0.2
 SHARING_GAPS = 25  # series
-PEER_COUNT = 100  # its time grows as the square of the length
+PEER_COUNT = 50  # its time grows as the square of the length
 rng = np.random.default_rng(14)
 
 

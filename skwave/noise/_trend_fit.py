@@ -31,7 +31,7 @@ from skwave.processes import Process
 # model is raised by exp(caution * delta), for delta from 0 to 1. A short record hides more: the
 # caution is the first number plus the second over the count of values, or over the third if that
 # is larger. They were set by simulation, to hold the size for a random walk in white noise.
-_CAUTION, _CAUTION_OF_SHORT, _SHORT = 1.5, 55, 128
+_CAUTION, _CAUTION_OF_SHORT, _SHORT = 1.5, 65, 128
 
 
 class NoiseReport(NamedTuple):

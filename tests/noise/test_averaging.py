@@ -61,6 +61,12 @@ def test_the_posterior_matches_brute_force(rng):
     assert_allclose(ensemble.weight @ ensemble.delta, weight @ delta, atol=0.02)
 
 
+def test_a_root_near_one_does_not_hide_the_true_peak():
+    result = sw.LongMemory().fit(sw.FDProcess(0.1).simulate(1024, 12, random_state=0)).result_
+    nested = result.model_probability.sel(model=["ARFIMA(1, delta, 0)", "ARFIMA(0, delta, 1)"])
+    assert (nested > 0.005 * result.model_probability.sel(model="FD")).all()
+
+
 def test_a_mixture_matches_its_literal_distribution():
     errors, weights = np.array([1, 1.7, 9]), np.array([0.6, 0.36, 0.04])
 

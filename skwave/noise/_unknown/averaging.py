@@ -18,7 +18,13 @@ from skwave._types import Array
 from skwave.noise._band_regression import BandEnergies
 from skwave.noise._bands import Bands
 from skwave.noise._gaps import Sampling
-from skwave.noise._unknown.families import FAMILIES, IS_FRACTIONAL, boxes_for, prior_weight
+from skwave.noise._unknown.families import (
+    EXTENDS_FD,
+    FAMILIES,
+    IS_FRACTIONAL,
+    boxes_for,
+    prior_weight,
+)
 
 # The numbers of draws, for families of 0 to 3 free parameters.
 _PRIOR_DRAWS = (1, 16, 64, 256)
@@ -30,6 +36,8 @@ _DOF_AND_PARAMETERS = 6
 _NEGLIGIBLE = 8.0
 # A draw from the prior is dropped if its log likelihood is this far below the best.
 _UNLIKELY = 11.0
+# Two climbs that end closer than this in log posterior have found the same peak.
+_ANOTHER_PEAK = 0.1
 
 _N_FREE = np.array([family.n_free for family in FAMILIES])
 _N_PRIOR = np.take(_PRIOR_DRAWS, _N_FREE)
@@ -178,11 +186,29 @@ class _Peaks(NamedTuple):
         return _N_PRIOR[family] + (_LOCAL_AT_MODE * self.sharpness)[family] * local
 
 
+@lru_cache(maxsize=4)
+def _extensions_of_fd(bands: Bands) -> models.Boxes:
+    boxes = boxes_for(bands)
+    by_family = ("low", "high", "n_free", "law", "has_added")
+    return boxes._replace(**{name: getattr(boxes, name)[EXTENDS_FD] for name in by_family})
+
+
 def _find_peaks(energies: BandEnergies, starts: Array) -> _Peaks:
+    """Climb from each family's start, and from the best FD noise too where a family holds it.
+
+    A root near 1 can stand in for a whole unit of delta. That gives a second, broader peak, which
+    the draws from the prior find more easily than the true one.
+    """
     sampling = energies.sampling
     mixing = np.empty((0, 0)) if sampling.complete else sampling.mixing
     data = models.Energies(energies.mean_squares, energies.dof, mixing)
-    return _Peaks(*models.climb(boxes_for(sampling.bands), data, starts))
+    peaks = _Peaks(*models.climb(boxes_for(sampling.bands), data, starts))
+    at_fd = peaks.modes[:1].repeat(EXTENDS_FD.size, axis=0)
+    again = _Peaks(*models.climb(_extensions_of_fd(sampling.bands), data, at_fd))
+    higher = again.heights > peaks.heights[EXTENDS_FD] + _ANOTHER_PEAK
+    for kept, found in zip(peaks, again, strict=True):
+        kept[EXTENDS_FD[higher]] = found[higher]
+    return peaks
 
 
 def average_models(energies: BandEnergies) -> Ensemble:

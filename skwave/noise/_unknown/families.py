@@ -100,7 +100,7 @@ FAMILIES = (
     Family("fractional Gaussian noise", 0.9, (-0.49, 0.49), self_similar=True),
     Family("fractional Brownian motion", 1.0, (0.55, HIGHEST_DELTA), self_similar=True),
     Family("ARFIMA(1, delta, 0)", 1.2, _ANY, ar=1),
-    Family("ARFIMA(0, delta, 1)", 1.2, _ANY, ma=1),
+    Family("ARFIMA(0, delta, 1)", 2.4, _ANY, ma=1),
     Family("ARFIMA(1, delta, 1)", 0.25, _ANY, ar=1, ma=1),
     Family("ARFIMA(2, delta, 0)", 0.6, _ANY, ar=2),
     Family("FD plus white noise", 1.5, _PERSISTENT, added=0),
@@ -115,6 +115,8 @@ FAMILIES = (
     Family("random walk plus AR(1) noise", 0.3, _WALK, added=1),
 )
 IS_FRACTIONAL = np.array([family.fractional for family in FAMILIES])
+# FD noise comes first. These families hold it, at about the middle of their ARMA coordinates.
+EXTENDS_FD = np.flatnonzero([one.delta == _ANY and one.n_free > 1 for one in FAMILIES])
 
 # The prior density of delta, up to a factor: highest at 0, and low for antipersistence, which is
 # rare in nature and which an AR root mimics.
