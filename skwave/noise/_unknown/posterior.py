@@ -16,7 +16,7 @@ PROBABILITIES = np.concatenate([_TAILS, 1 - _TAILS[::-1]])
 _SCORES = special.ndtri(PROBABILITIES)
 _OUTWARD, _LOG_SCORES = np.sign(_SCORES), np.log(np.abs(_SCORES))
 _TINY = np.finfo(float).tiny
-_USUAL = _TAILS.tolist().index(0.025)
+_USUAL, _WINSORISED = _TAILS.tolist().index(0.025), _TAILS.tolist().index(0.1)
 # A bound that falls on a whole delta is moved out by this over the root of the degrees of
 # freedom, an eighth of delta's least standard error, so that the interval holds the value.
 _MARGIN = 0.1
@@ -84,7 +84,9 @@ def infer_delta(ensemble: Ensemble, differences: int = 0) -> Inference:
     of_all += _OUTWARD * (of_all == np.round(of_all)) * _MARGIN / np.sqrt(ensemble.dof)
     quantiles = _OUTWARD * np.maximum(_OUTWARD * of_all, _OUTWARD * of_fractional)
 
-    estimate, error = float(weight @ delta), _equivalent_error(quantiles)
+    # A winsorised mean, so that a small weight on a model a whole unit away does not bias it.
+    estimate = float(weight @ delta.clip(of_all[_WINSORISED], of_all[-1 - _WINSORISED]))
+    error = _equivalent_error(quantiles)
     below = max(mass[values <= 0].sum() / mass.sum() for values, mass in posteriors)
     above = max(mass[values >= 0].sum() / mass.sum() for values, mass in posteriors)
     # The draws cannot measure the far tail, so there a normal one stands in.
