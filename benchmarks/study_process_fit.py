@@ -2,7 +2,7 @@
 
     python study_process_fit.py [FACTOR [SETTING ...]]
 
-FACTOR multiplies the number of runs. At 1, all settings take half an hour on one core.
+FACTOR multiplies the number of runs. At 1, all settings take about half an hour on one core.
 """
 
 import sys
