@@ -15,9 +15,8 @@ from pyelw import LW
 
 import skwave as sw
 
-warnings.filterwarnings("ignore", "delta is at an edge")
+warnings.filterwarnings("ignore", category=sw.AssumptionWarning)
 COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-rng = np.random.default_rng(13)
 
 
 def local_whittle(x):
@@ -31,7 +30,7 @@ def rmse(errors):
 
 
 def suite(at_random):
-    rows, errors = {}, []
+    rng, rows, errors = np.random.default_rng(13), {}, []
     for case in SUITE + BEYOND:
         covered, peer_covered, both = [], [], []
         for n in LENGTHS:
@@ -49,7 +48,7 @@ def suite(at_random):
 
 
 def widths():
-    ratios = []
+    rng, ratios = np.random.default_rng(14), []
     for delta in (deltas := (-0.3, 0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1)):
         x = sw.FDProcess(delta).simulate(1024, COUNT, random_state=rng)
         ours, papers = (kind().fit(x).result_ for kind in (sw.LongMemory, sw.FDWaveletMLE))
@@ -58,16 +57,15 @@ def widths():
 
 
 def hurst_bias():
-    rows = {"noise": [], "path": []}
+    rng, rows = np.random.default_rng(15), {"noise": [], "path": []}
     for hurst in (exponents := np.arange(1, 10) / 10):
-        noise = sw.FGNProcess(hurst).simulate(4096, COUNT // 2, random_state=rng)
+        noise = sw.FGNProcess(hurst).simulate(4096, COUNT, random_state=rng)
         for kind, x in (("noise", noise), ("path", noise.cumsum(axis=1))):
             rows[kind].append(float(sw.LongMemory(kind).fit(x).result_.hurst.mean()) - hurst)
     show("Bias of hurst, by H, N = 4096", rows, exponents, 3)
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", category=sw.AssumptionWarning)
     widths()
     hurst_bias()
     suite(at_random=False)

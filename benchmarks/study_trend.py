@@ -15,7 +15,7 @@ from noise_suite import BEYOND, LENGTHS, SUITE
 
 import skwave as sw
 
-warnings.filterwarnings("ignore", "delta is about")
+warnings.filterwarnings("ignore", category=sw.AssumptionWarning)
 COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 200
 MISSING = 0.2
 SHARING_GAPS = 25  # series
@@ -74,6 +74,16 @@ def power():
     show("Power (%), N = 600", rows, ["complete", "gaps", "Mann-Kendall"], 0)
 
 
+def hardest():
+    """Measure the highest rates of the suite more closely."""
+    own_rng, rows = np.random.default_rng(15), {}
+    for start, n in (("random walk plus white", 128), ("ARFIMA(1, 0.2, 0)", 600)):
+        case = next(case for case in SUITE if case.name.startswith(start))
+        rows[f"{case.name}, N = {n}"] = [rejected(case.sample(own_rng, n, 10 * COUNT)[0])]
+    show("False trends (%), on ten times as many series", rows, ["complete"])
+
+
 if __name__ == "__main__":
     power()
     size()
+    hardest()
