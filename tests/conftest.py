@@ -28,7 +28,7 @@ ANALYSERS = {
     "exact": sw.FDExactMLE,
     "lse": lambda: sw.FDWaveletLSE(n_levels=3),
     "lse-robust": lambda: sw.FDWaveletLSE(n_levels=3, robust=True),
-    "process": lambda: sw.ProcessFit(sw.WhiteNoise()),
+    "process": lambda: sw.ProcessFit(sw.FDProcess(0.2), fixed="delta"),
     "trend": lambda: sw.TrendTest(n_levels=4),
     "long-memory": sw.LongMemory,
     "trend-regression": sw.TrendRegression,

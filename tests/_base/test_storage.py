@@ -49,7 +49,7 @@ def test_times_come_back_as_they_were_stored(name, estimator, batched, tmp_path)
     result.dataset.to_netcdf(tmp_path / "r.nc")
     stored = sw.open_result(tmp_path / "r.nc")
     assert_whole(stored, result)
-    stored.plot().figure.canvas.draw()
+    assert stored.plot().has_data()
     stored.dataset.to_netcdf(tmp_path / "again.nc")
     assert_whole(sw.open_result(tmp_path / "again.nc"), result)
 

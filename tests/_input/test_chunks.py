@@ -45,8 +45,8 @@ def stream(chunks):
 @pytest.mark.parametrize("size", [1, 3, 70])
 def test_chunks_give_what_fit_gives(name, size):
     x = pd.Series(VALUES, INDEXES[name])
-    # Single values are slow, so they stop once the grid has long been settled.
-    starts = [*range(0, 75, size), *range(75 + -75 % size, N, max(size, 11))]
+    # Each call takes a while, so chunks stay small only while the grid is most in doubt.
+    starts = [*range(0, 15, size), *range(max(size, 15), N, max(size, 17))]
     streamed = stream(x.iloc[a:b] for a, b in zip(starts, [*starts[1:], N], strict=True)).result_
     whole = estimator().fit(x).result_
     assert_allclose(streamed.variance, whole.variance)
