@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, Literal, Self
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from skwave._base.parallel import Workers
@@ -16,17 +15,21 @@ from skwave._types import Array
 
 @dataclass(frozen=True)
 class Dimension:
-    """A dimension of the method's own, such as its levels, with the coordinates along it."""
+    """A dimension of the method's own, such as its levels, with the coordinates along it.
+
+    A coordinate is anything that xarray takes for one.
+    """
 
     name: str
     size: int
-    coords: Mapping[str, xr.Variable] = field(default_factory=dict)
+    coords: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def labelled(cls, name: str, labels: ArrayLike, **attrs: str) -> Self:
         """Return a dimension whose one coordinate is `labels`."""
-        coordinate = xr.Variable(name, np.asarray(labels), attrs)
-        return cls(name, coordinate.size, {name: coordinate})
+        values = np.asarray(labels)
+        # A tuple, since modules declare dimensions at import, and a Variable would load Dask.
+        return cls(name, values.size, {name: (name, values, attrs)})
 
 
 class Role(Enum):

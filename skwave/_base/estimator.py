@@ -154,7 +154,9 @@ class Analyser(SeriesEstimator[PlanT]):
 
     def _result(self, arrays: Mapping[str, Any], analysis: Analysis, batch: Batch) -> Result:
         """Label the arrays, and give the warnings that they call for."""
-        result = self._result_class(label_outputs(arrays, analysis, batch, self._parameters()))
+        dataset = label_outputs(arrays, analysis, batch, self._parameters())
+        dataset.attrs["result_type"] = self._result_class.__name__  # which spares a copy
+        result = self._result_class(dataset)
         result._warn()
         return result
 

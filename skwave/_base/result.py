@@ -37,7 +37,8 @@ class Result:
         _CLASSES[cls.__name__] = cls
 
     def __init__(self, dataset: xr.Dataset) -> None:
-        dataset = dataset.assign_attrs(result_type=type(self).__name__)
+        if dataset.attrs.get("result_type") != type(self).__name__:
+            dataset = dataset.assign_attrs(result_type=type(self).__name__)
         for variable in dataset.data_vars.variables.values():
             if isinstance(variable.data, np.ndarray):
                 variable.data.flags.writeable = False
@@ -132,7 +133,9 @@ class Result:
 
     @property
     def _analysed(self) -> xr.Variable:
-        return self._dataset.variables.get("analysed", xr.Variable((), True))
+        if self._has("analysed"):
+            return self._dataset.variables["analysed"]
+        return xr.Variable((), True)  # theory, not data
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         raise NotImplementedError

@@ -23,6 +23,18 @@ SHORTEST_EXACT = 4  # values
 _EDGE = 0.005  # a pole of the likelihood keeps estimates just inside the range
 _SPANS_FOR_A_LOG = 8  # by default: the log of a variance from fewer independent values is wild
 
+_PARAMETER = Dimension.labelled("parameter", ["delta", "sigma2"])
+_OUTPUTS = {
+    "delta": Output("delta"),
+    "standard_error": Output("standard error of delta"),
+    "lower": Output("lower bound of delta"),
+    "upper": Output("upper bound of delta"),
+    "hurst": Output("Hurst exponent"),
+    "sigma2": Output("innovation variance", power=2),
+    "params": Output("parameters", (_PARAMETER,)),
+    "bse": Output("standard errors", (_PARAMETER,)),
+    "at_edge": Output("whether delta is at the edge of its range", kind="flag"),
+}
 _LIKELIHOOD = {"llf": Output("log likelihood"), "aic": Output("AIC"), "bic": Output("BIC")}
 _FIT_TEST = {
     "gof_statistic": Output("goodness-of-fit statistic"),
@@ -43,22 +55,6 @@ class _Features(NamedTuple):
     values: Array
     at_edge: Array
     lost: Array
-
-
-def _shared_outputs() -> dict[str, Output]:
-    """Declare what every fit gives. A coordinate made at import would make xarray load Dask."""
-    parameter = Dimension.labelled("parameter", ["delta", "sigma2"])
-    return {
-        "delta": Output("delta"),
-        "standard_error": Output("standard error of delta"),
-        "lower": Output("lower bound of delta"),
-        "upper": Output("upper bound of delta"),
-        "hurst": Output("Hurst exponent"),
-        "sigma2": Output("innovation variance", power=2),
-        "params": Output("parameters", (parameter,)),
-        "bse": Output("standard errors", (parameter,)),
-        "at_edge": Output("whether delta is at the edge of its range", kind="flag"),
-    }
 
 
 def _criteria(llf: Array, n_fitted: Array) -> dict[str, Array]:
@@ -142,7 +138,7 @@ class ExactPlan(FDPlan):
     def analysis(self, batch: Batch) -> Analysis:
         node = Dimension.labelled("node", self.nodes, long_name="delta")
         outputs = {
-            **_shared_outputs(),
+            **_OUTPUTS,
             **_LIKELIHOOD,
             "node_mean_square": Output("mean squared prediction error", (node,), power=2),
             "node_log_determinant": Output("log determinant without its pole", (node,)),
@@ -244,7 +240,7 @@ class WaveletPlan(FDPlan):
     def analysis(self, batch: Batch) -> Analysis:
         fit, level = self.fit, level_dimension(batch.axis, self.fit.depth)
         outputs = {
-            **_shared_outputs(),
+            **_OUTPUTS,
             "variance": Output("wavelet variance", (level,), power=2),
             "fitted_variance": Output("fitted wavelet variance", (level,), power=2),
             "n_coefficients": Output("number of coefficients", (level,), kind="count"),

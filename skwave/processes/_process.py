@@ -88,7 +88,7 @@ class Process:
         """Return the SDF on a grid, with a pole above frequency zero averaged over its cell."""
         return self._sdf(f)
 
-    def _stationary_sdf(self, f: Array, spacing: float) -> Array:
+    def _stationary_sdf(self, f: Array, spacing: Array | float) -> Array:
         """Return the SDF of the differences of `_order`, on a grid."""
         return self._grid_sdf(f, spacing) * fd_sdf(f, -self._order)
 

@@ -12,7 +12,7 @@ from skwave._wavelets.pyramid import dwt_bands, dwt_taps, idwt
 from skwave.filters import WaveletFilter
 
 # An SDF as a function of a grid's frequencies and of their spacing.
-GridSdf = Callable[[Array, float], Array]
+GridSdf = Callable[[Array, Array | float], Array]
 
 _LONGEST_RECURSION = 2**17  # values: it takes n^2 steps, which is some seconds here
 _MOST_RECURSION_STEPS = 2**41  # over all series: about ten minutes
@@ -92,9 +92,9 @@ def _band_averages(sdf: GridSdf, variance: float, n_levels: int) -> Array:
     across = ((np.arange(_PANELS)[:, None] + (nodes + 1) / 2) / _PANELS).ravel()  # on (0, 1)
     shares = np.tile(weights / 2 / _PANELS, _PANELS)
     widths = 0.5 ** np.arange(1, n_levels + 1)  # of each octave, with its negative frequencies
-    averages = np.array(
-        [sdf(lowest * (1 + across), lowest / across.size) @ shares for lowest in widths / 2]
-    )
+    lowest = np.repeat(widths / 2, across.size)  # the start of each frequency's octave
+    values = sdf(lowest * (1 + np.tile(across, n_levels)), lowest / across.size)
+    averages = values.reshape(n_levels, -1) @ shares
     left = max(variance - averages @ widths, 0)
     return np.append(averages, left / widths[-1])
 

@@ -75,7 +75,8 @@ def _estimate_level(x: Array, levels: Levels, interval: str, level: Level, w: Ar
         return mean_type(own_half, spans, interval)._replace(variance=mean_square(w).variance)
     estimate = mean_type(w, spans, interval)
     is_series = x.ndim == 2
-    if is_series and levels.is_nonboundary_modwt:
+    has_gaps = estimate.n_coefficients.min() < w.shape[1]
+    if is_series and has_gaps and levels.is_nonboundary_modwt:
         _mend_from_pairs(estimate, x, levels, level, n_windows=w.shape[1])
     return estimate
 
