@@ -1,7 +1,10 @@
+import gc
+
 import matplotlib
 import numpy as np
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 import skwave as sw
 
@@ -34,6 +37,14 @@ ANALYSERS = {
     "trend-regression": sw.TrendRegression,
     "wavestrap": lambda: sw.Wavestrap(n_resamples=20, n_levels=2, random_state=0),
 }
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _quick_workers():
+    """The workers share the cores, and collecting garbage need not visit the imported modules."""
+    gc.freeze()
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(params=ANALYSERS)

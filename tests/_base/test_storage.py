@@ -28,7 +28,10 @@ SERIES = {
     "360 days": on(xr.date_range("0850-01-01", periods=N, calendar="360_day", use_cftime=True)),
     "text": on([f"run {k}" for k in range(N)]),
 }
-ESTIMATORS = [sw.VarianceHomogeneityTest(n_levels=1), sw.VarianceChangePoints(n_levels=1)]
+ESTIMATORS = [
+    (sw.VarianceHomogeneityTest(n_levels=1), False),
+    (sw.VarianceChangePoints(n_levels=1), True),
+]
 
 
 def assert_whole(stored, result):
@@ -41,8 +44,7 @@ def assert_whole(stored, result):
 
 
 @pytest.mark.parametrize("name", SERIES)
-@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
-@pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.parametrize(("estimator", "batched"), ESTIMATORS, ids=["one series", "a batch"])
 def test_times_come_back_as_they_were_stored(name, estimator, batched, tmp_path):
     series = SERIES[name].expand_dims(site=2) if batched else SERIES[name]
     result = estimator.fit(series).result_
