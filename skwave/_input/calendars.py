@@ -24,7 +24,7 @@ _MOST_MOVED_DAYS, _MOST_MOVED_WEEKS = 2, 0.1  # how far and how often holidays m
 _DAYS_TO_TELL_A_WEEKEND = {5: 7, 6: 14}  # from gaps, by the number of open days in a week
 _MOST_DECIMALS = 9
 _COARSEST_ROUNDING = 0.4  # of a step: coarser digits cannot explain a wobble
-_DECIMAL_YEARS = (500, 3000)  # numbers that may be years
+POSSIBLE_YEARS = (500, 3000)  # numbers that may be years
 _CLOCK_CHANGE = pd.Timedelta(hours=1)
 _CHANCE = 0.01  # below it, absent 29 Februaries are no accident
 
@@ -98,7 +98,7 @@ def _numeric_grid(labels: pd.Index) -> Found:
     try:
         return _number_grid(labels)
     except UnevenError:
-        first, last = _DECIMAL_YEARS
+        first, last = POSSIBLE_YEARS
         is_within_years = median_step(clocks.numbers(labels)) < _NEARLY_ONE
         if is_within_years and first <= labels[0] and labels[-1] <= last:
             with contextlib.suppress(UnevenError):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from skwave._input.calendars import POSSIBLE_YEARS
 from skwave._input.spellings import TIME_NAMES, holds_dates, is_blank, period_starts
 from skwave._input.text_dates import MONTH_NAME
 from skwave._input.unpacked import Unpacked, resolve, unpack_array
@@ -15,7 +16,6 @@ from skwave._input.values import as_floats
 from skwave._support.warning import warn
 
 _NO_HEADING = re.compile(r"Unnamed: \d+|_duplicated_\d+")  # as pandas and polars fill them in
-_YEARS = (500, 3000)  # whole numbers that may be years
 
 
 def _is_numeric(dtype: Any) -> bool:
@@ -125,7 +125,8 @@ def _is_years_by_months(X: pd.DataFrame) -> bool:
     are_names = all(re.fullmatch(MONTH_NAME, heading) for heading in headings)
     if not are_names and not (are_numbers and X.shape[1] == 12):
         return False
-    return X.index.min() >= _YEARS[0] and X.index.max() <= _YEARS[1]
+    first, last = POSSIBLE_YEARS
+    return X.index.min() >= first and X.index.max() <= last
 
 
 def _warn_of_doubtful_direction(X: pd.DataFrame, down: bool) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -19,10 +18,10 @@ _FALSE_RATE = 0.008  # of such p-values on FD series, at most: the test is only 
 _FALSE_WARNINGS = 0.009  # the share of batches of FD series that may get a warning
 
 
-def _flag_cycles(function: Callable[[Array], Any], periods: tuple[float, ...], x: Array) -> Any:
-    found = function(x)
-    outputs = found if isinstance(found, dict) else found._asdict()
-    return {**outputs, "seasonal": shows_cycle(x, periods)}
+def _flag_cycles(
+    function: Callable[[Array], dict[str, Array]], periods: tuple[float, ...], x: Array
+) -> dict[str, Array]:
+    return {**function(x), "seasonal": shows_cycle(x, periods)}
 
 
 def with_cycle_check(analysis: Analysis, batch: Batch) -> Analysis:
