@@ -1,6 +1,6 @@
 """The estimator bases. A subclass checks its parameters into a plan; the base does the rest."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 PlanT = TypeVar("PlanT", bound=Plan)
-INCIDENTAL = ("n_jobs", "progress")  # parameters that change no number
+INCIDENTAL = ("channel_dim", "n_jobs", "progress")  # parameters that change no result
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class SharedParameters:
     """The parameters that the base acts on, with their values for estimators that lack them."""
 
     dim: Dim = None
+    channel_dim: Hashable = None
     sampling_interval: Any = None
     nan_policy: str = "omit"
     n_jobs: int | None = None

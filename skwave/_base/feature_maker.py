@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,8 +12,10 @@ from sklearn import get_config
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from skwave._base.channels import Channels, warn_of_channels
 from skwave._base.estimator import PlanT, SeriesEstimator
 from skwave._base.runner import run_values
+from skwave._base.training import Training
 from skwave._input.batch import Batch
 from skwave._input.values import is_lazy
 from skwave._support.checks import check_length, check_option
@@ -95,11 +98,14 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
         ndarray, DataFrame or DataArray
             One row for each series. A DataArray gives a DataArray with a ``feature`` dimension
             in place of time, and a Series or a table of series in columns gives a DataFrame.
+            With `channel_dim`, the channels of a case share one row.
         """
         batch = self._trim_again(self._read_again(X))
         analysis, caller = self._feature_plan.features(batch), self._caller
         check_length(batch.axis.size, analysis.needs.length, f"this fitted {caller.name}")
         values = run_values(analysis, batch, caller)
+        if self._training.channels is not None:
+            values, batch = self._training.channels.side_by_side(values, batch)
         if self._chosen_container == "default":
             return self._label_like_input(values, batch)
         table = self._label_as_table(values, batch, X)
@@ -108,6 +114,22 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
             if len(names) == table.shape[1]:
                 table.columns = names
         return self._in_container(table)
+
+    def _prepare(self, X: Any, y: Any) -> tuple[Batch, Training, PlanT]:
+        batch, training, plan = super()._prepare(X, y)
+        return batch, replace(training, channels=self._find_channels(batch, y)), plan
+
+    def _find_channels(self, batch: Batch, y: Any) -> Channels | None:
+        """Return the channels that `transform` is to put side by side."""
+        if self._shared.channel_dim is not None:
+            return Channels.of(self._shared.channel_dim, batch)
+        warn_of_channels(batch, y, type(self).__name__)
+        return None
+
+    def _feature_names(self, n: int) -> Sequence[str]:
+        """Name the features in a row, for series of length n."""
+        names, channels = self._feature_plan.feature_names(n), self._training.channels
+        return names if channels is None else channels.feature_names(names)
 
     @property
     def _chosen_container(self) -> str:
@@ -151,20 +173,20 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
         batch = batch.avoiding({"feature"})
         coords = {
             **batch.coords,
-            "feature": np.asarray(self._feature_plan.feature_names(batch.axis.size)),
+            "feature": np.asarray(self._feature_names(batch.axis.size)),
         }
         return xr.DataArray(values.reshape(*batch.shape, -1), coords, (*batch.dims, "feature"))
 
     def _label_as_table(self, values: Any, batch: Batch, X: Any) -> pd.DataFrame:
         if batch.layout.kind != "array":
             index = _series_index(batch)
-        elif batch.is_table and isinstance(X, pd.DataFrame):
+        elif isinstance(X, pd.DataFrame) and batch.is_table and batch.dims:
             index = X.index
         else:
             index = pd.RangeIndex(batch.n_series)
         rows = np.asarray(values).reshape(batch.n_series, -1)
         return pd.DataFrame(
-            rows, index, np.asarray(self._feature_plan.feature_names(batch.axis.size), dtype=object)
+            rows, index, np.asarray(self._feature_names(batch.axis.size), dtype=object)
         )
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
@@ -185,7 +207,7 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
         return np.asarray(self._names_at_fit(), dtype=object)
 
     def _names_at_fit(self) -> Sequence[str]:
-        return self._feature_plan.feature_names(self._training.axis.size)
+        return self._feature_names(self._training.axis.size)
 
     def _check_input_features(self, input_features: Any) -> None:
         names = self._training.columns.names

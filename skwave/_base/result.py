@@ -96,6 +96,7 @@ class Result:
             table,
             [
                 table.note,
+                *result._batch_notes(),
                 *result._notes(),
                 dataset.attrs.get("notes", ""),
                 *result._all_warnings(),
@@ -158,6 +159,10 @@ class Result:
     def _facts(self) -> dict[str, Any]:
         """Return the settings to show above the table."""
         return {}
+
+    def _batch_notes(self) -> list[str]:
+        """Return what is counted over the series of a batch."""
+        return []
 
     def _notes(self) -> list[str]:
         """Return what a reader should know, to show below the table."""

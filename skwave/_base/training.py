@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
+from skwave._base.channels import Channels
 from skwave._input.batch import Batch
 from skwave._input.containers import Layout
 from skwave._input.time_axis import TimeAxis
@@ -40,6 +41,7 @@ class Training:
     columns: Columns
     start: int = 0  # where `axis` starts within that length
     is_table: bool = False  # scikit-learn's kind of input, which must keep its columns
+    channels: Channels | None = None
 
     @classmethod
     def of(cls, X: Any, whole: Batch, trimmed: Batch) -> Self:

@@ -24,6 +24,9 @@ _ENTRIES = {
     Where time runs, or the two dimensions of a field. By default the last axis of an
     array, the time dimension of a DataArray, or down the rows of a DataFrame that has
     a time index.""",
+    "channel_dim": """channel_dim : str or int, optional
+    A dimension of channels, such as 1 for (cases, channels, time). `transform` puts their
+    features side by side, in one row for each case.""",
     "sampling_interval": """sampling_interval : float or timedelta, optional
     The step between values. By default it is read from the time labels.""",
     "season": """season : "auto", float, duration, list of these, or None

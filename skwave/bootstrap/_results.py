@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from skwave._base.result import IntervalResult, Result
+from skwave._base.pvalues import PValueResult
+from skwave._base.result import IntervalResult
 from skwave._types import Array
 from skwave.bootstrap._replicates import recentred_bounds
 from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, plain
@@ -111,7 +112,7 @@ class WavestrapResult(IntervalResult):
         return finish(ax, self._attrs["data_name"])
 
 
-class WavestrapCorrelationResult(Result):
+class WavestrapCorrelationResult(PValueResult):
     """A test of the correlation between two autocorrelated series.
 
     Attributes
@@ -151,7 +152,7 @@ class WavestrapCorrelationResult(Result):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "statistic", self.reject)
+            draw_across_series(ax, self._dataset, "statistic", self._significance())
         else:
             _histogram(ax, self.distribution.values, "if independent")
             observed = f"observed, p = {float(self.pvalue):.2g}"

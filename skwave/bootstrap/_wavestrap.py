@@ -64,6 +64,7 @@ class Wavestrap(FeatureMaker[WavestrapPlan], Analyser[WavestrapPlan]):
     $boundary
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $random_state
     $workers
@@ -106,6 +107,7 @@ class Wavestrap(FeatureMaker[WavestrapPlan], Analyser[WavestrapPlan]):
         boundary: str = "periodic",
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         random_state: RandomState = None,
         n_jobs: int | None = None,
@@ -122,6 +124,7 @@ class Wavestrap(FeatureMaker[WavestrapPlan], Analyser[WavestrapPlan]):
         self.boundary = boundary
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -207,7 +210,7 @@ class Wavestrap(FeatureMaker[WavestrapPlan], Analyser[WavestrapPlan]):
         return self._training.same_columns(batch)
 
     def _label_like_input(self, values: Any, batch: Batch) -> Any:
-        if batch.layout.kind == "array":
+        if batch.layout.kind == "array" or self._training.channels:
             return super()._label_like_input(values, batch)
         labelled = batch.label(values.reshape(*batch.shape, batch.axis.size))
         if batch.layout.kind == "xarray":
@@ -215,12 +218,13 @@ class Wavestrap(FeatureMaker[WavestrapPlan], Analyser[WavestrapPlan]):
         return labelled.to_pandas().set_axis(batch.axis.to_index())
 
     def _label_as_table(self, values: Any, batch: Batch, X: Any) -> pd.DataFrame:
-        if batch.layout.kind != "pandas":
+        if batch.layout.kind != "pandas" or self._training.channels:
             return super()._label_as_table(values, batch, X)
         table = pd.DataFrame(self._label_like_input(values, batch))
         return table.set_axis(_names_of_series(batch), axis="columns")
 
     def _names_at_fit(self) -> Sequence[str]:
-        if self._training.layout.kind == "pandas":  # the columns of `transform` are the series
+        columns_are_series = self._training.layout.kind == "pandas" and not self._training.channels
+        if columns_are_series:
             return _names_of_series(self._data)
         return super()._names_at_fit()

@@ -99,6 +99,7 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         The most changes at a level. Reaching it gives a warning.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -139,6 +140,7 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         max_changes: int = 50,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -151,6 +153,7 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         self.max_changes = max_changes
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

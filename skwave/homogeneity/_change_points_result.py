@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from skwave._base.tables import Table, format_cell
 from skwave._input.time_axis import format_label
@@ -53,6 +54,13 @@ class VarianceChangePointsResult(CusumResult):
     def to_frame(self) -> pd.DataFrame:
         """Return `change_points`."""
         return self.change_points
+
+    def _tests(self, name: str) -> xr.DataArray:
+        """Count a search that found nothing as a test too, with a p-value of 1."""
+        pvalues = self._dataset[name]
+        is_first = xr.Variable("change", np.arange(pvalues.sizes["change"]) == 0)
+        searched = self._dataset["kurtosis"].notnull() & is_first
+        return pvalues.where(pvalues.notnull() | ~searched, 1.0)
 
     def _table(self) -> Table:
         changes = self.change_points

@@ -39,6 +39,8 @@ class VarianceHomogeneityResult(CusumResult):
     """
 
     _title = "Homogeneity of variance"
+    _pvalues = ("pvalue", "overall_pvalue")
+    _verdict = "overall_pvalue"
     _columns: ClassVar = {
         "scale": "scale",
         "n_coefficients": "n",

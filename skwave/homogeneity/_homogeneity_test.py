@@ -100,6 +100,7 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
         The number of draws for ``null="monte-carlo"``.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $random_state
@@ -139,6 +140,7 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
         n_resamples: int = 9999,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         random_state: RandomState = None,
@@ -152,6 +154,7 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
         self.n_resamples = n_resamples
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.random_state = random_state

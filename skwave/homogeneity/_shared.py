@@ -6,7 +6,7 @@ import numpy as np
 
 from skwave._base.analysis import Dimension, Needs, Output
 from skwave._base.plan import Outline
-from skwave._base.result import Result
+from skwave._base.pvalues import PValueResult
 from skwave._base.unused import InWindows
 from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletFilter
@@ -48,7 +48,7 @@ def settle_depth(
     )
 
 
-class CusumResult(Result):
+class CusumResult(PValueResult):
     """A result that rests on the cumulative sum of squares."""
 
     _times = ("location",)

@@ -46,6 +46,7 @@ class FDWaveletMLE(_Profiles, FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
         The finest level used. Raise it to leave out short-range dependence.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -80,6 +81,7 @@ class FDWaveletMLE(_Profiles, FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
         min_level: int = 1,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -91,6 +93,7 @@ class FDWaveletMLE(_Profiles, FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
         self.min_level = min_level
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs
@@ -123,6 +126,7 @@ class FDWaveletLSE(FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
         The finest level used. Raise it to leave out short-range dependence.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -158,6 +162,7 @@ class FDWaveletLSE(FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
         min_level: int = 1,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -170,6 +175,7 @@ class FDWaveletLSE(FeatureMaker[WaveletPlan], Analyser[WaveletPlan]):
         self.min_level = min_level
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs
@@ -193,6 +199,7 @@ class FDExactMLE(_Profiles, FeatureMaker[ExactPlan], Analyser[ExactPlan]):
     ----------
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $workers
 
@@ -215,12 +222,14 @@ class FDExactMLE(_Profiles, FeatureMaker[ExactPlan], Analyser[ExactPlan]):
         *,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         n_jobs: int | None = None,
         progress: bool = False,
     ) -> None:
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.n_jobs = n_jobs
         self.progress = progress

@@ -116,6 +116,7 @@ class LongMemory(FeatureMaker[LongMemoryPlan], Analyser[LongMemoryPlan]):
         The degree of a polynomial to allow for; 0 is the mean alone.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     nan_policy : {"omit", "raise"}
         Allow for gaps, or refuse missing values.
@@ -152,6 +153,7 @@ class LongMemory(FeatureMaker[LongMemoryPlan], Analyser[LongMemoryPlan]):
         degree: int = 1,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -162,6 +164,7 @@ class LongMemory(FeatureMaker[LongMemoryPlan], Analyser[LongMemoryPlan]):
         self.degree = degree
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

@@ -212,7 +212,7 @@ class LongMemoryResult(RecordResult):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "delta")
+            draw_across_series(ax, self._dataset, "delta", self._significance())
             return finish(ax, self._attrs["data_name"])
         drawn = self._values("spectrum_dof") > _LEAST_DRAWN_DOF
         frequency, observed, fitted, dof = (

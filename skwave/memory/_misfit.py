@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from skwave._base.analysis import Analysis, Output
-from skwave._base.result import Result
+from skwave._base.pvalues import PValueResult
 from skwave._input.batch import Batch
 from skwave._types import Array
 from skwave.noise import season_periods, shows_cycle
@@ -45,7 +45,7 @@ def _beyond_chance(flags: Array, n_tested: int) -> bool:
     )
 
 
-class FDFitResult(Result):
+class FDFitResult(PValueResult):
     """A result that rests on an FD process, and warns where the data are none."""
 
     _unlisted = ("seasonal",)

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from skwave._base.pvalues import PValueResult
 from skwave._base.result import IntervalResult
 from skwave._base.tables import with_unit
 from skwave._types import Array
@@ -19,7 +20,7 @@ def _bounds(_: Array, quantiles: Array, alpha: float) -> tuple[Array, Array]:
     return interval(quantiles, alpha)
 
 
-class RecordResult(IntervalResult):
+class RecordResult(PValueResult, IntervalResult):
     """An estimate for each series, with quantiles for its intervals, and cycles allowed for."""
 
     _estimate: ClassVar[str]

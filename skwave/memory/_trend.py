@@ -93,6 +93,7 @@ class TrendTest(FeatureMaker[TrendTestPlan], Analyser[TrendTestPlan]):
         The finest level used for the noise. Raise it to leave out short-range dependence.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -128,6 +129,7 @@ class TrendTest(FeatureMaker[TrendTestPlan], Analyser[TrendTestPlan]):
         min_level: int = 1,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -139,6 +141,7 @@ class TrendTest(FeatureMaker[TrendTestPlan], Analyser[TrendTestPlan]):
         self.min_level = min_level
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

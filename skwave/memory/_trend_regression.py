@@ -79,6 +79,7 @@ class TrendRegression(FeatureMaker[TrendRegressionPlan], Analyser[TrendRegressio
         the noise, as for :class:`ProcessFit`, and its parameters are estimated.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     nan_policy : {"omit", "raise"}
         Allow for gaps, or refuse missing values.
@@ -112,6 +113,7 @@ class TrendRegression(FeatureMaker[TrendRegressionPlan], Analyser[TrendRegressio
         noise: str | Process = "auto",
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -122,6 +124,7 @@ class TrendRegression(FeatureMaker[TrendRegressionPlan], Analyser[TrendRegressio
         self.noise = noise
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import xarray as xr
-from scipy import special, stats
+from scipy import special
 
 from skwave.memory._record_result import RecordResult
 from skwave.plotting import (
@@ -195,14 +195,7 @@ class TrendRegressionResult(RecordResult):
         factor, unit = self._calendar_rate()
         rates = self._dataset[["slope", "lower", "upper"]] * factor
         rates["slope"].attrs = {"long_name": "slope", "units": self._rate_unit(unit)}
-        alpha, pvalues = self._attrs["alpha"], self._values("pvalue")
-        significant, tested = pvalues < alpha, np.isfinite(pvalues)
-        if pvalues.ndim == 2 and tested.any():  # a map has too many cells to test one by one
-            significant[tested] = stats.false_discovery_control(pvalues[tested]) < alpha
-        draw_across_series(ax, rates, "slope", self.pvalue.copy(data=significant))
-        for line in ax.lines:
-            if line.get_label() == "significant":
-                line.set_label(f"significant at a false discovery rate of {100 * alpha:.6g}%")
+        draw_across_series(ax, rates, "slope", self._significance())
 
     def _draw_trend(self, ax: "Axes") -> None:
         time: xr.DataArray = self.trend[self.trend.dims[0]]

@@ -110,7 +110,7 @@ class TrendTestResult(FDFitResult, IntervalResult):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "slope", self.reject)
+            draw_across_series(ax, self._dataset, "slope", self._significance())
         else:
             time = self._dataset[self._attrs["dim"]]
             time_axis(ax, time, str(time.name))

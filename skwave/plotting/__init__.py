@@ -16,6 +16,7 @@ from skwave.plotting._axes import (
 )
 from skwave.plotting._charts import (
     FEW,
+    Significance,
     draw_across_series,
     draw_by_scale,
     draw_intervals,

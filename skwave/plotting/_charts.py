@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,6 +21,16 @@ _MOST_BINS = 40
 _MARKERS = "os^Dv"
 _DODGE = 1.06  # the factor between intervals that would otherwise lie on one another
 _MOST_HEADROOM = 1000  # times the largest estimate, on a logarithmic axis
+_LARGEST_DOT = 3.0  # points
+_DOTS_ACROSS = 100.0  # points that the dots of a full row of a map take together
+
+
+class Significance(NamedTuple):
+    """For each series, whether its test rejects: by itself, and under false-discovery control."""
+
+    alone: xr.DataArray
+    controlled: xr.DataArray
+    alpha: float
 
 
 def each_series(
@@ -109,30 +119,38 @@ def _positions(coordinate: xr.DataArray) -> Array:
     return np.arange(coordinate.size)
 
 
-def draw_map(ax: "Axes", values: xr.DataArray, significant: xr.DataArray | None) -> None:
-    """Draw a 2-D variable with a colour bar, and dots where it is `significant`."""
+def _stipple(ax: "Axes", x: Array, y: Array, significance: Significance) -> None:
+    """Put dots on the cells that stay significant among so many tests (Wilks 2016)."""
+    rows, columns = np.nonzero(significance.controlled.values)
+    if not rows.size:
+        return
+    size = min(_LARGEST_DOT, _DOTS_ACROSS / max(x.size, y.size))
+    name = f"significant at a false discovery rate of {100 * significance.alpha:.6g}%"
+    look: dict[str, Any] = {"ms": size, "mfc": "white", "mec": "black", "mew": size / 7}
+    ax.plot(x[columns], y[rows], "o", label=name, **look)
+
+
+def draw_map(ax: "Axes", values: xr.DataArray, significance: Significance | None) -> None:
+    """Draw a 2-D variable with a colour bar, and dots where it is significant."""
     down, across = (values[dim] for dim in values.dims)
     x, y = _positions(across), _positions(down)
     mesh = ax.pcolormesh(x, y, values.values, shading="nearest")
-    if significant is not None and significant.any():
-        rows, columns = np.nonzero(significant.values)
-        ax.plot(
-            x[columns], y[rows], "o", ms=3, mfc="white", mec="black", mew=0.4, label="significant"
-        )
+    if significance is not None:
+        _stipple(ax, x, y, significance)
     ax.figure.colorbar(mesh, ax=ax, label=label(values))
     ax.set(xlabel=label(across), ylabel=label(down))
 
 
 def _draw_dots(
-    ax: "Axes", dataset: xr.Dataset, name: str, significant: xr.DataArray | None
+    ax: "Axes", dataset: xr.Dataset, name: str, significance: Significance | None
 ) -> None:
     """Draw each series on a line of its own, with its interval if it has one."""
     values = dataset[name].values.ravel()
     rows = np.arange(values.size)
     colour = COLOURS[0]
     ax.plot(values, rows, "o", color=colour)
-    if significant is not None and not significant.all():
-        hollow = ~significant.values.ravel()
+    if significance is not None and not significance.alone.all():
+        hollow = ~significance.alone.values.ravel()
         ax.plot(
             values[hollow], rows[hollow], "o", color=colour, mfc="white", label="not significant"
         )
@@ -152,15 +170,15 @@ def _draw_histogram(ax: "Axes", values: Array) -> None:
 
 
 def draw_across_series(
-    ax: "Axes", dataset: xr.Dataset, name: str, significant: xr.DataArray | None = None
+    ax: "Axes", dataset: xr.Dataset, name: str, significance: Significance | None = None
 ) -> None:
     """Draw one number for each series: as a map, as dots with intervals, or as a histogram."""
     values = dataset[name]
     if values.ndim == 2 and min(values.shape) > 1:
-        draw_map(ax, values, significant)
+        draw_map(ax, values, significance)
         return
     if values.size <= _MOST_DOTS:
-        _draw_dots(ax, dataset, name, significant)
+        _draw_dots(ax, dataset, name, significance)
     else:
         _draw_histogram(ax, values.values)
     ax.set_xlabel(label(values))

@@ -12,6 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from skwave._base.analysis import Analysis, Needs, Work, feature_row, single_output
+from skwave._base.channels import Channels
 from skwave._base.feature_maker import FeatureMaker
 from skwave._base.gaps import refuse_gaps
 from skwave._base.plan import Outline, Plan
@@ -103,11 +104,15 @@ class InvertibleTransformer(FeatureMaker[TransformPlan]):
             The series, laid out and labelled in time as at `fit`.
         """
         check_is_fitted(self)
+        channels = self._training.channels
         if isinstance(X, xr.DataArray) and "feature" in X.dims:
             in_order = X.isel(feature=self._order_of(X["feature"].values))
-            return self._invert_labelled(in_order.transpose(..., "feature"))
+            bands = in_order.transpose(..., "feature")
+            return self._invert_labelled(bands if channels is None else channels.apart(bands))
         if isinstance(X, pd.DataFrame):
             X = X.iloc[:, self._order_of(X.columns)]
+        if channels is not None:
+            return self._invert_channels(X, channels)
         rows, training = self._invert(X), self._training
         if math.prod(training.shape) == len(rows):
             rows = rows.reshape(*training.shape, -1)
@@ -137,6 +142,18 @@ class InvertibleTransformer(FeatureMaker[TransformPlan]):
         values = values.reshape(-1, *scheme.shape)
         refuse_missing_coefficients(values, len(scheme.shape))
         return scheme.inverse(values)
+
+    def _invert_channels(self, X: Any, channels: Channels) -> Any:
+        """Rebuild series from a table whose rows hold the channels of each case."""
+        training, rows = self._training, np.atleast_2d(as_floats(X))
+        cases = np.delete(training.shape, channels.position)
+        if math.prod(cases) == len(rows):
+            rows = rows.reshape(*cases, -1)
+        dims = [f"case_{axis}" for axis in range(rows.ndim - 1)]
+        series = self._invert_labelled(channels.apart(xr.DataArray(rows, dims=[*dims, "feature"])))
+        if training.layout.kind == "pandas" and isinstance(X, pd.DataFrame) and series.ndim == 2:
+            return series.to_pandas()
+        return series.values
 
     def _invert_labelled(self, X: xr.DataArray) -> xr.DataArray:
         axis, place = self._training.axis, self._place_of_time(X.ndim)

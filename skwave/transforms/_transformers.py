@@ -26,6 +26,7 @@ class DWTTransformer(InvertibleTransformer):
     $boundary
     $align
     $dim
+    $channel_dim
     n_jobs : int, optional
         The number of threads, as in joblib.
 
@@ -50,6 +51,7 @@ class DWTTransformer(InvertibleTransformer):
         boundary: str = "periodic",
         align: bool = False,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.wavelet = wavelet
@@ -57,6 +59,7 @@ class DWTTransformer(InvertibleTransformer):
         self.boundary = boundary
         self.align = align
         self.dim = dim
+        self.channel_dim = channel_dim
         self.n_jobs = n_jobs
 
     def _make_scheme(self, n: int) -> Scheme:
@@ -77,6 +80,7 @@ class MODWTTransformer(InvertibleTransformer):
         Make each coefficient depend on its own time and earlier ones only. The series is taken
         to have stood at its first value before it began. There is no inverse.
     $dim
+    $channel_dim
     n_jobs : int, optional
         The number of threads, as in joblib.
 
@@ -102,6 +106,7 @@ class MODWTTransformer(InvertibleTransformer):
         align: bool = False,
         causal: bool = False,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.wavelet = wavelet
@@ -110,6 +115,7 @@ class MODWTTransformer(InvertibleTransformer):
         self.align = align
         self.causal = causal
         self.dim = dim
+        self.channel_dim = channel_dim
         self.n_jobs = n_jobs
 
     def _make_scheme(self, n: int) -> Scheme:
@@ -136,6 +142,7 @@ class WaveletPacketTransformer(InvertibleTransformer):
     $boundary
     $align
     $dim
+    $channel_dim
     n_jobs : int, optional
         The number of threads, as in joblib.
 
@@ -162,6 +169,7 @@ class WaveletPacketTransformer(InvertibleTransformer):
         boundary: str = "periodic",
         align: bool = False,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.wavelet = wavelet
@@ -170,6 +178,7 @@ class WaveletPacketTransformer(InvertibleTransformer):
         self.boundary = boundary
         self.align = align
         self.dim = dim
+        self.channel_dim = channel_dim
         self.n_jobs = n_jobs
 
     def _make_scheme(self, n: int) -> Scheme:
@@ -192,6 +201,7 @@ class MRATransformer(InvertibleTransformer):
     transform_type : {"modwt", "dwt"}
         The transform behind the parts.
     $dim
+    $channel_dim
     n_jobs : int, optional
         The number of threads, as in joblib.
 
@@ -216,6 +226,7 @@ class MRATransformer(InvertibleTransformer):
         boundary: str = "periodic",
         transform_type: str = "modwt",
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.wavelet = wavelet
@@ -223,6 +234,7 @@ class MRATransformer(InvertibleTransformer):
         self.boundary = boundary
         self.transform_type = transform_type
         self.dim = dim
+        self.channel_dim = channel_dim
         self.n_jobs = n_jobs
 
     def _make_scheme(self, n: int) -> Scheme:

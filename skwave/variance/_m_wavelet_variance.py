@@ -91,6 +91,7 @@ class MWaveletVariance(VarianceFeatureMaker[RobustPlan], Analyser[RobustPlan]):
     $log
     $alpha
     $field_dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -132,6 +133,7 @@ class MWaveletVariance(VarianceFeatureMaker[RobustPlan], Analyser[RobustPlan]):
         log: bool = True,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -147,6 +149,7 @@ class MWaveletVariance(VarianceFeatureMaker[RobustPlan], Analyser[RobustPlan]):
         self.log = log
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

@@ -75,6 +75,7 @@ class RollingWaveletVariance(VarianceFeatureMaker[RollingPlan], Analyser[Rolling
         The depth. By default the deepest whose filter is no wider than `window`.
     $log
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -104,6 +105,7 @@ class RollingWaveletVariance(VarianceFeatureMaker[RollingPlan], Analyser[Rolling
         n_levels: int | None = None,
         log: bool = True,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -114,6 +116,7 @@ class RollingWaveletVariance(VarianceFeatureMaker[RollingPlan], Analyser[Rolling
         self.n_levels = n_levels
         self.log = log
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

@@ -121,6 +121,7 @@ class WaveletPacketSpectrum(VarianceFeatureMaker[SpectrumPlan], Analyser[Spectru
     $log
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -159,6 +160,7 @@ class WaveletPacketSpectrum(VarianceFeatureMaker[SpectrumPlan], Analyser[Spectru
         log: bool = True,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -171,6 +173,7 @@ class WaveletPacketSpectrum(VarianceFeatureMaker[SpectrumPlan], Analyser[Spectru
         self.log = log
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

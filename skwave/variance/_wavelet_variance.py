@@ -110,6 +110,7 @@ class WaveletVariance(VarianceFeatureMaker[ClassicalPlan], Analyser[ClassicalPla
     $log
     $alpha
     $field_dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -153,6 +154,7 @@ class WaveletVariance(VarianceFeatureMaker[ClassicalPlan], Analyser[ClassicalPla
         log: bool = True,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -168,6 +170,7 @@ class WaveletVariance(VarianceFeatureMaker[ClassicalPlan], Analyser[ClassicalPla
         self.log = log
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs
@@ -259,7 +262,8 @@ class WaveletVariance(VarianceFeatureMaker[ClassicalPlan], Analyser[ClassicalPla
             _warn_of_gaps(sums)
         so_far = replace(chunk, axes=(replace(chunk.axis, size=sums.n, first=0),))
         result = self._streamed_result(sums, plan, so_far)
-        self._adopt(Training.from_batch(so_far), plan.after_fit(so_far, result))
+        training = replace(Training.from_batch(so_far), channels=self._find_channels(so_far, y))
+        self._adopt(training, plan.after_fit(so_far, result))
         self.result_ = result
         self._streaming = _Streaming(reader, sums)
         return self

@@ -60,6 +60,7 @@ class ProcessFit(FeatureMaker[ProcessPlan], Analyser[ProcessPlan]):
         The degree of a polynomial to allow for; 0 is the mean alone.
     $alpha
     $dim
+    $channel_dim
     $sampling_interval
     $nan_policy
     $workers
@@ -98,6 +99,7 @@ class ProcessFit(FeatureMaker[ProcessPlan], Analyser[ProcessPlan]):
         degree: int = 0,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
         n_jobs: int | None = None,
@@ -111,6 +113,7 @@ class ProcessFit(FeatureMaker[ProcessPlan], Analyser[ProcessPlan]):
         self.degree = degree
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import xarray as xr
 
+from skwave._base.pvalues import PValueResult
 from skwave._base.result import IntervalResult
 from skwave._base.tables import format_cell
 from skwave._support.checks import check_alpha, check_count, check_flag
@@ -30,7 +31,7 @@ _CLEAR_MISFIT = 0.001  # the chance that `fit` warns of a batch that follows the
 _EDGE = 1e-9  # from the end of a range, within which an estimate lies on it
 
 
-class ProcessFitResult(IntervalResult):
+class ProcessFitResult(PValueResult, IntervalResult):
     """A fitted process for each series.
 
     Attributes
