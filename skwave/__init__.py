@@ -12,6 +12,7 @@ from skwave.bootstrap import (
     ljung_box_test,
     mcleod_li_test,
 )
+from skwave.features import WaveletFeatures
 from skwave.homogeneity import VarianceChangePoints, VarianceHomogeneityTest
 from skwave.memory import (
     FDExactMLE,
@@ -82,6 +83,7 @@ __all__ = [
     "VarianceChangePoints",
     "VarianceHomogeneityTest",
     "WaveletCovariance",
+    "WaveletFeatures",
     "WaveletPacketSpectrum",
     "WaveletPacketTransformer",
     "WaveletVariance",

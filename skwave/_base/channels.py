@@ -49,6 +49,18 @@ def _labels(batch: Batch, position: int) -> tuple[Any, ...] | None:
     return labels if len(set(labels)) == batch.shape[position] else None
 
 
+def _without(batch: Batch, position: int) -> Batch:
+    """Drop the dimension of the channels, and keep the labels of the cases."""
+    name = batch.dims[position]
+    return replace(
+        batch,
+        values=batch.values[(slice(None),) * position + (0,)],
+        dims=tuple(dim for dim in batch.dims if dim != name),
+        coords={key: one for key, one in batch.coords.items() if name not in one.dims},
+        listed_names=(),
+    )
+
+
 @dataclass(frozen=True)
 class Channels:
     """The channels seen at `fit`."""
@@ -66,24 +78,29 @@ class Channels:
         name, size = batch.dims[position], batch.shape[position]
         return cls(channel_dim, position, name, size, _labels(batch, position))
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What the channels are called in the names of features."""
+        if self.labels:
+            return tuple(map(str, self.labels))
+        return tuple(f"channel{number}" for number in range(self.size))
+
     def feature_names(self, names: Sequence[str]) -> list[str]:
         """Name the features of each channel in turn."""
-        labels = self.labels or [f"channel{number}" for number in range(self.size)]
-        return [f"{label}__{name}" for label in labels for name in names]
+        return [f"{channel}__{name}" for channel in self.names for name in names]
+
+    def behind_the_cases(self, batch: Batch) -> tuple[Any, Batch]:
+        """Return the values as (*cases, channels, *axes), and a batch with the cases' labels."""
+        position, last = self._position_in(batch), len(batch.dims) - 1
+        in_order = batch.values[(slice(None),) * position + (self._order_in(batch, position),)]
+        return np.moveaxis(in_order, position, last), _without(batch, position)
 
     def side_by_side(self, values: Any, batch: Batch) -> tuple[Any, Batch]:
         """Join the channels' features. Return them, and a batch that has the cases' labels."""
         position = self._position_in(batch)
         by_channel = np.moveaxis(values.reshape(*batch.shape, -1), position, -2)
         by_channel = by_channel[..., self._order_in(batch, position), :]
-        name = batch.dims[position]
-        cases = replace(
-            batch,
-            values=batch.values[(slice(None),) * position + (0,)],
-            dims=tuple(dim for dim in batch.dims if dim != name),
-            coords={key: one for key, one in batch.coords.items() if name not in one.dims},
-            listed_names=(),
-        )
+        cases = _without(batch, position)
         return by_channel.reshape(*cases.shape, -1), cases
 
     def apart(self, rows: xr.DataArray) -> xr.DataArray:

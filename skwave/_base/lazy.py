@@ -41,7 +41,7 @@ def run_lazily(job: Job, batch: Batch) -> dict[str, Any]:
         dims = {f"out{number}_{axis}": size for axis, size in enumerate(slot.shape)}
         sizes |= dims
         results.append(f"({','.join(dims)})")
-    core = "y,x" if batch.is_field else "time"
+    core = ",".join(f"axis{number}" for number in range(len(batch.axes)))
     arrays = da.apply_gufunc(
         partial(_run_chunk, job),
         f"({core}),()->{','.join(results)}",

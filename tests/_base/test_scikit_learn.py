@@ -50,6 +50,7 @@ ESTIMATORS = [
             sw.WaveletCovariance,
         )
     ),
+    sw.WaveletFeatures(),
     sw.RollingWaveletVariance("haar", n_levels=1, window=1),
     *(
         lengthened(kind)()

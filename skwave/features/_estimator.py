@@ -1,0 +1,158 @@
+"""The estimator `WaveletFeatures`."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.training import Training
+from skwave._input.batch import Batch
+from skwave._input.containers import Dim
+from skwave._support.checks import check_flag
+from skwave._support.docs import shared_docs
+from skwave.features._cases import as_cases, find_channels, with_one_channel_axis
+from skwave.features._catalogue import Feature
+from skwave.features._plan import FeaturePlan, Request
+from skwave.features._ragged import lists_cases, stacked
+from skwave.features._series.plan import plan_for_series
+from skwave.filters import WaveletLike
+
+
+@shared_docs
+class WaveletFeatures(FeatureMaker[FeaturePlan]):
+    """Named wavelet features for classification and regression: one finite row for each case.
+
+    The cases lie along the first axis: (cases, time), (cases, channels, time), or a list of
+    series or of (channels, time) arrays, whose lengths may differ. `fit` looks only at the shape
+    of X. `describe_features` defines every column.
+
+    Parameters
+    ----------
+    wavelet : str, pywt.Wavelet, array-like or a list of these, optional
+        One orthonormal wavelet or several; see :func:`skwave.filters.wavelet_filter`.
+    features : str or list of str, optional
+        The families of features. By default all.
+    n_levels : int, optional
+        The depth. By default it follows from the size of the cases at `fit`.
+    rotation_invariant : bool
+        For images: give only features that do not depend on direction.
+    $field_dim
+    channel_dim : str or int, optional
+        The dimension of the channels. By default, whatever is left beside the cases and `dim`.
+        If it is given, all other dimensions count cases, as the cells of a grid do.
+    nan_policy : {"omit", "raise"}
+        Allow missing values, or refuse them.
+    $workers
+
+    Attributes
+    ----------
+    n_levels_ : int
+        The depth.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import skwave as sw
+    >>> X = np.random.default_rng(0).normal(size=(5, 128))
+    >>> sw.WaveletFeatures().fit_transform(X).shape[0]
+    5
+    """
+
+    _takes_fields = True
+
+    def __init__(
+        self,
+        wavelet: WaveletLike | Sequence[WaveletLike] | None = None,
+        *,
+        features: str | Sequence[str] | None = None,
+        n_levels: int | None = None,
+        rotation_invariant: bool = False,
+        dim: Dim = None,
+        channel_dim: Hashable = None,
+        nan_policy: str = "omit",
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.wavelet = wavelet
+        self.features = features
+        self.n_levels = n_levels
+        self.rotation_invariant = rotation_invariant
+        self.dim = dim
+        self.channel_dim = channel_dim
+        self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Settle the features from the shape of X. None of its values are kept.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays, DataFrame or DataArray
+            The cases.
+        y : ignored
+            If given, the rows of a DataFrame are series, whatever its index.
+
+        Returns
+        -------
+        self
+        """
+        whole = self._read(X, self.dim, supervised=y is not None)
+        batch = whole.trimmed()
+        channels = find_channels(batch, self.channel_dim)
+        request = Request(
+            self.wavelet,
+            self.features,
+            self.n_levels,
+            check_flag("rotation_invariant", self.rotation_invariant),
+            shape=tuple(axis.size for axis in batch.axes),
+            channels=() if channels is None else channels.names,
+        )
+        plan = self._plan_for(request)
+        if lists_cases(X):
+            training = Training.from_batch(whole)
+        else:
+            training = Training.of(X, whole, batch)
+        self._adopt(training, plan)
+        self._channels = channels
+        return self
+
+    def describe_features(self) -> pd.DataFrame:
+        """Return the family and the definition of each column of `transform`.
+
+        Returns
+        -------
+        DataFrame
+            With the columns ``family`` and ``definition``, indexed by the features' names.
+        """
+        check_is_fitted(self)
+        table = pd.DataFrame(self._settled.list_features(), columns=Feature._fields)
+        return table.set_index("name")
+
+    @staticmethod
+    def _plan_for(request: Request) -> FeaturePlan:
+        if len(request.shape) == 2:
+            raise ValueError("dim names a field, but this method takes series. Name one dim.")
+        return plan_for_series(request)
+
+    def _read(self, X: Any, dim: Dim, supervised: bool = False) -> Batch:
+        if lists_cases(X):
+            batch = super()._read(stacked(X, dim), dim)
+            batch = replace(batch, layout=replace(batch.layout, kind="array"))
+        else:
+            batch = super()._read(X, dim, supervised)
+        return with_one_channel_axis(batch) if self.channel_dim is None else batch
+
+    def _read_again(self, X: Any) -> Batch:
+        """Only a table must keep its width, as scikit-learn demands. A list need not."""
+        if not lists_cases(X):
+            return super()._read_again(X)
+        check_is_fitted(self)
+        return self._read(X, self.dim)
+
+    def _trim_again(self, batch: Batch) -> Batch:
+        """Hand the plan whole cases, since some features relate their channels."""
+        return as_cases(batch, self._channels, self.channel_dim)
