@@ -8,16 +8,18 @@ import xarray as xr
 from skwave._input.containers import Dim
 from skwave._input.reader import read
 from skwave._input.time_axis import TimeAxis
+from skwave._input.values import is_lazy
 from skwave._support.checks import check_count
+from skwave._support.limits import check_fits_in_memory
 from skwave._types import Array
 from skwave._wavelets.depth import per_axis
 
 _LAYOUT = "all_centres"  # an attr that outlives any selection of the tiles
 
 
-def _tile_coords(axis: TimeAxis, side: int, places: Array) -> dict[str, xr.Variable]:
+def _tile_coords(axis: TimeAxis, side: int, stride: int, places: Array) -> dict[str, xr.Variable]:
     """Return each tile's centre along an axis, and the distances within a tile."""
-    starts = side * np.arange(places.max() + 1)
+    starts = stride * np.arange(places.max() + 1)
     centres, attrs = axis.labels[starts + (side - 1) // 2], dict(axis.attrs)
     if centres.dtype.kind in "iuf":
         centres = (centres + axis.labels[starts + side // 2].astype(float)) / 2
@@ -31,7 +33,20 @@ def _tile_coords(axis: TimeAxis, side: int, places: Array) -> dict[str, xr.Varia
     }
 
 
-def cut_tiles(image: Any, size: int | tuple[int, int], *, dim: Dim = (-2, -1)) -> xr.DataArray:
+def _tile_pixels(side: int, stride: int, n_tiles: int) -> slice | Array:
+    """Index the pixels of one tile after another along an axis."""
+    if stride == side:
+        return slice(n_tiles * side)
+    return np.add.outer(stride * np.arange(n_tiles), np.arange(side)).ravel()
+
+
+def cut_tiles(
+    image: Any,
+    size: int | tuple[int, int],
+    *,
+    stride: int | tuple[int, int] | None = None,
+    dim: Dim = (-2, -1),
+) -> xr.DataArray:
     """Cut an image into tiles, as samples for a classifier.
 
     Rows and columns at the far edges that do not fill a tile are left out.
@@ -42,6 +57,9 @@ def cut_tiles(image: Any, size: int | tuple[int, int], *, dim: Dim = (-2, -1)) -
         An image, or a stack of them.
     size : int or pair of int
         The height and width of a tile, in pixels.
+    stride : int or pair of int, optional
+        The pixels from one tile to the next, down and across. The default is `size`; less makes
+        the tiles overlap.
     dim : pair of str or int
         The image's two dimensions.
 
@@ -61,25 +79,34 @@ def cut_tiles(image: Any, size: int | tuple[int, int], *, dim: Dim = (-2, -1)) -
     >>> tiles = sw.cut_tiles(np.ones((64, 100)), 32)
     >>> tiles.shape, tiles.tile_x.values.tolist()
     ((6, 32, 32), [15.5, 47.5, 79.5, 15.5, 47.5, 79.5])
+    >>> sw.cut_tiles(np.ones((64, 100)), 32, stride=16).shape
+    (15, 32, 32)
     """
     batch = read(image, dim, fields=True)
     if not batch.is_field:
         raise ValueError(f"dim must name the two dimensions of an image; got {dim!r}.")
     height, width = (check_count("size", side) for side in per_axis(size, 2))
-    n_rows, n_columns = batch.axes[0].size // height, batch.axes[1].size // width
-    if n_rows == 0 or n_columns == 0:
+    strides = per_axis(size if stride is None else stride, 2)
+    stride_y, stride_x = (check_count("stride", step) for step in strides)
+    n_rows = (batch.axes[0].size - height) // stride_y + 1
+    n_columns = (batch.axes[1].size - width) // stride_x + 1
+    if n_rows < 1 or n_columns < 1:
         shape = batch.values.shape[-2:]
         raise ValueError(f"size={size!r} is larger than the image, {shape}. Use smaller tiles.")
+    if not is_lazy(batch.values):
+        n_values = batch.n_series * n_rows * n_columns * height * width
+        check_fits_in_memory(n_values, "The tiles", "Use a larger stride.", batch.values.itemsize)
     batch = batch.avoiding({"tile", *(f"tile_{axis.name}" for axis in batch.axes)}, time_too=True)
-    values = batch.values[..., : n_rows * height, : n_columns * width]
+    values = batch.values[..., _tile_pixels(height, stride_y, n_rows), :]
+    values = values[..., _tile_pixels(width, stride_x, n_columns)]
     values = values.reshape(*batch.shape, n_rows, height, n_columns, width).swapaxes(-3, -2)
     values = values.reshape(*batch.shape, -1, height, width).copy()
     rows, columns = np.indices((n_rows, n_columns)).reshape(2, -1)
     down, across = batch.axes
     coords = {
         **batch.coords,
-        **_tile_coords(down, height, rows),
-        **_tile_coords(across, width, columns),
+        **_tile_coords(down, height, stride_y, rows),
+        **_tile_coords(across, width, stride_x, columns),
     }
     dims = (*batch.dims, "tile", down.name, across.name)
     return xr.DataArray(values, coords, dims, batch.name or None, batch.units_attr(1))

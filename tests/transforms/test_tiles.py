@@ -40,3 +40,22 @@ def test_values_with_their_own_centres_or_a_mask(rng):
     assert_array_equal(sw.tile_map(tiles, means[::-1]), means.values.reshape(2, 2))
     masked = np.ma.masked_equal([1, 2, 3, 4], 2)
     assert_array_equal(sw.tile_map(tiles, masked), [[1, np.nan], [3, 4]])
+
+
+@pytest.mark.parametrize("stride", [1, (2, 7)])
+@pytest.mark.parametrize("lazy", [False, True])
+def test_tiles_with_a_stride_map_back_to_their_centres(rng, stride, lazy):
+    image = xr.DataArray(rng.normal(size=(9, 20)), {"y": -np.arange(9.0), "x": np.arange(20.0)})
+    tiles = sw.cut_tiles(image.chunk(6) if lazy else image, (3, 5), stride=stride)
+    assert (tiles.chunks is not None) == lazy
+    shuffled = tiles.compute()[rng.permutation(len(tiles))]
+    down, across = np.broadcast_to(stride, 2)
+    largest = image.rolling(y=3, x=5, center=True).max()[1:-1:down, 2:-2:across]
+    xr.testing.assert_equal(sw.tile_map(shuffled, shuffled.max(["y", "x"])), largest)
+
+
+def test_bad_strides_are_refused():
+    with pytest.raises(ValueError, match="stride must be at least 1"):
+        sw.cut_tiles(np.ones((8, 8)), 4, stride=0)
+    with pytest.raises(ValueError, match="larger stride"):
+        sw.cut_tiles(np.ones((2000, 2000)), 1000, stride=1)
