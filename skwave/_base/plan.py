@@ -12,6 +12,7 @@ from skwave._input.batch import Batch
 from skwave._input.time_axis import TimeAxis
 from skwave._input.values import is_lazy
 from skwave._types import Array
+from skwave._wavelets.masks import FieldMasks
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ def _whole_windows(batch: Batch, jointly: bool) -> WholeWindows | None:
     return WholeWindows(runs, len(seen))
 
 
+def _field_masks(batch: Batch) -> FieldMasks | None:
+    if not batch.has_missing or not batch.is_field or is_lazy(batch.values):
+        return None
+    return FieldMasks(np.isnan(batch.items()))
+
+
 @dataclass(frozen=True)
 class Outline:
     """What planning may know of the input: its axes and gaps, but none of its values."""
@@ -47,11 +54,12 @@ class Outline:
     axes: tuple[TimeAxis, ...]
     whole_windows: WholeWindows | None = None  # None if no series is known to have an inner gap
     open_ended: bool = False  # a stream, whose length is not known yet
+    masks: FieldMasks | None = None  # None if no field is known to have a masked pixel
 
     @classmethod
     def of(cls, batch: Batch, jointly: bool = False) -> Self:
         """Outline a batch. `jointly` counts the windows in which no series has a gap."""
-        return cls(batch.axes, _whole_windows(batch, jointly))
+        return cls(batch.axes, _whole_windows(batch, jointly), masks=_field_masks(batch))
 
     @property
     def axis(self) -> TimeAxis:

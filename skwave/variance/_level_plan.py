@@ -53,12 +53,15 @@ def choose_depths(
 ) -> tuple[int, ...]:
     """Do as `choose_depth` for each axis."""
     wanted = per_axis(n_levels, len(outline.axes))
-    return tuple(
+    depths = tuple(
         choose_depth(
             depth, axis.size, needed, wavelet, preferred=preferred, whole=outline.whole_windows
         )
         for axis, depth in zip(outline.axes, wanted, strict=True)
     )
+    if outline.masks is None:
+        return depths
+    return outline.masks.limit(depths, wanted, wavelet)
 
 
 def _diagonal_dimension(axes: tuple[TimeAxis, ...], depth: int) -> Dimension:

@@ -1,6 +1,7 @@
 """The wavelet variance of images."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import skwave as sw
@@ -44,3 +45,26 @@ def test_a_flat_tile_is_floored_near_the_others(rng):
     tiles[0] = 2
     features = sw.WaveletVariance(n_levels=2, dim=(1, 2)).fit_transform(tiles)
     assert_allclose(features[0], features[1:].min() - np.log(10))
+
+
+def only(image, height, width):
+    masked = np.full(image.shape, np.nan)
+    masked[3 : 3 + height, 5 : 5 + width] = image[:height, :width]
+    return masked
+
+
+@pytest.mark.parametrize("estimator", [sw.WaveletVariance, sw.MWaveletVariance])
+def test_the_default_depth_gives_every_masked_region_features(rng, estimator):
+    image = rng.normal(size=(64, 64))
+    regions = np.stack([only(image, 40, 40), only(image, 15, 50), only(image, 30, 16)])
+    fitted = estimator(dim=(-2, -1)).fit(regions)
+    assert fitted.n_levels_ == (3, 4)  # Haar's windows are 2**level wide
+    assert np.isfinite(fitted.transform(regions)).all()
+    assert estimator(n_levels=(1, None), dim=(-2, -1)).fit(regions).n_levels_ == (1, 4)
+
+
+def test_a_sliver_does_not_take_the_levels_from_its_batch(rng):
+    image = rng.normal(size=(40, 40))
+    regions = np.stack([only(image, 20, 20), only(image, 18, 30), only(image, 2, 3)])
+    with pytest.warns(UserWarning, match="NaN"):
+        assert sw.WaveletVariance(dim=(-2, -1)).fit(regions).n_levels_ == (4, 4)
