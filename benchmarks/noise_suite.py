@@ -82,6 +82,43 @@ def garch(rng, n, reaction, persistence):
     return np.array(values[200:]), 0.0
 
 
+def walk_flicker_white(rng, n, step, flicker):
+    """The usual model of a satellite receiver's position."""
+    return walk_plus_ar1(rng, n, step)[0] + flicker * arfima(rng, n, 0.5)[0], 1.0
+
+
+def fd_plus_ar1(rng, n, delta, size, ar):
+    return size * arfima(rng, n, delta)[0] + ar1(rng, n, ar)[0], delta
+
+
+def two_ar1(rng, n, slow, size, fast):
+    return size * ar1(rng, n, slow)[0] + ar1(rng, n, fast)[0], 0.0
+
+
+def arma(rng, n, ar, ma):
+    return arfima(rng, n, 0.0, ar, ma)
+
+
+def ar2_peak(rng, n, radius, frequency):
+    return arfima(rng, n, 0.0, (2 * radius * np.cos(2 * np.pi * frequency), -(radius**2)))
+
+
+def seasonal_ar(rng, n, ar, yearly):
+    return arfima(rng, n, 0.0, (ar, *[0] * 10, yearly, -ar * yearly))
+
+
+def rain(rng, n, wet, shape):
+    return rng.gamma(shape, size=n) * (rng.random(n) < wet), 0.0
+
+
+def skewed_flow(rng, n, ar, skew):
+    return np.exp(skew * np.sqrt(1 - ar**2) * ar1(rng, n, ar)[0]), 0.0
+
+
+def fd_with_seasonal_variance(rng, n, delta, swing):
+    return arfima(rng, n, delta)[0] * (1 + swing * np.sin(2 * np.pi * np.arange(n) / 12)), delta
+
+
 LENGTHS = (128, 600, 4096)
 SUITE = (
     Case("white noise", arfima, (0.0,), ((-0.1, 0.1),)),
@@ -110,4 +147,23 @@ SUITE = (
 BEYOND = (
     Case("random walk plus AR(1), 0.5", walk_plus_ar1, (0.3, 0.5), ((0.2, 0.6), (0.3, 0.7))),
     Case("ARFIMA(1, 0.2, 1)", arfima, (0.2, 0.5, 0.4), ((0, 0.4), (0.2, 0.7), (0.2, 0.7))),
+    Case(
+        "FD(0.4) plus AR(1), 0.5", fd_plus_ar1, (0.4, 1, 0.5), ((0.3, 0.6), (0.7, 1.5), (0.3, 0.7))
+    ),
+    Case("walk, flicker and white noise", walk_flicker_white, (0.2, 0.7), ((0.1, 0.4), (0.3, 1))),
+    Case("ARIMA(1, 1, 0), ar = 0.5", arfima, (1.0, 0.5), ((0.9, 1.1), (-0.5, 0.7))),
+    Case("ARMA(1, 1), 0.6 and 0.4", arma, (0.6, 0.4), ((0, 0.85), (-0.3, 0.7))),
+    Case(
+        "AR(1), 0.9, plus AR(1), 0.3", two_ar1, (0.9, 0.4, 0.3), ((0.8, 0.93), (0.3, 0.8), (0, 0.5))
+    ),
+    Case("AR(2) peak at 1/40", ar2_peak, (0.9, 0.025), ((0.8, 0.95), (0.02, 0.2))),
+    Case("AR(1) with a seasonal lag", seasonal_ar, (0.5, 0.3), ((0.2, 0.7), (0.1, 0.4))),
+    Case("rain", rain, (0.3, 0.7), ((0.15, 0.6), (0.5, 1.2))),
+    Case("skewed flow", skewed_flow, (0.5, 0.8), ((0.3, 0.8), (0.5, 1))),
+    Case(
+        "FD(0.3), seasonal variance",
+        fd_with_seasonal_variance,
+        (0.3, 0.5),
+        ((0.1, 0.4), (0.2, 0.7)),
+    ),
 )

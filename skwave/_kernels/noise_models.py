@@ -57,6 +57,12 @@ def _place(boxes: Boxes, family: int, z: Array, point: Array) -> None:
         if high != low:
             point[axis] += (high - low) * math.erfc(-z[free] / math.sqrt(2)) / 2
             free += 1
+    if point[AR2] != 0:
+        # The box keeps a single root from turning too slowly. Beside a second partial
+        # autocorrelation, the same turn has another angle.
+        low, high = boxes.low[family, AR], boxes.high[family, AR]
+        moved = min(low * math.sqrt((1 + point[AR2]) / (1 - point[AR2])), math.pi / 2)
+        point[AR] = moved + (high - moved) * (point[AR] - low) / (high - low)
 
 
 @inlined

@@ -16,7 +16,7 @@ from skwave.noise._given.regression import Unfittable
 from skwave.noise._regressors import Regressors, Wave, independent_rows, standardised
 from skwave.noise._unknown.averaging import Ensemble
 from skwave.noise._unknown.cycles import FEWEST_DOF, Cycles, fit_cycles
-from skwave.noise._unknown.families import FAMILIES
+from skwave.noise._unknown.families import FAMILIES, trend_caution
 from skwave.noise._unknown.noise_average import average_noise
 from skwave.noise._unknown.posterior import (
     UNKNOWN,
@@ -26,12 +26,6 @@ from skwave.noise._unknown.posterior import (
 )
 from skwave.noise._unknown.power_laws import exact_over_banded, mean_over_first_band
 from skwave.processes import Process
-
-# A trend is found falsely where the noise is more persistent than it looks, so the weight of each
-# model is raised by exp(caution * delta), for delta from 0 to 1. A short record hides more: the
-# caution is the first number plus the second over the count of values, or over the third if that
-# is larger. They were set by simulation, to hold the size for a random walk in white noise.
-_CAUTION, _CAUTION_OF_SHORT, _SHORT = 1.5, 65, 128
 
 
 class NoiseReport(NamedTuple):
@@ -120,8 +114,7 @@ def _slope_weights(regressors: Regressors) -> Array:
 
 
 def _cautious(ensemble: Ensemble) -> Ensemble:
-    caution = _CAUTION + _CAUTION_OF_SHORT / max(ensemble.dof, _SHORT)
-    weight = ensemble.weight * np.exp(caution * ensemble.delta.clip(0, 1))
+    weight = ensemble.weight * trend_caution(ensemble.family, ensemble.delta, ensemble.dof)
     return replace(ensemble, weight=weight / weight.sum())
 
 

@@ -29,8 +29,9 @@ _WALK: Range = (1.0, 1.0)
 # these multiples of the square root of its length.
 _FLATTENS_AFTER = 0.15  # an AR root beside other parameters
 _STEEPENS_AFTER = 0.3  # an MA root
-_WALK_SHOWS_AFTER = 0.17  # a random walk in white noise
-_LAW_SHOWS_AFTER = 0.5  # any other power law in added noise
+_WALK_SHOWS_AFTER = 0.2  # a random walk in white noise
+_LAW_SHOWS_AFTER = 0.5  # any other power law in white noise, or an AR(1) process in any noise
+_LAW_SHOWS_IN_AR_AFTER = 0.75  # a power law in AR(1) noise
 _AR1_FLATTENS_AFTER = 0.09  # the root of a plain AR(1) process
 _ANY_WALK_SHOWS = 0.02  # cycles a sample: a walk that rises here counts in the shortest record
 _FAINTEST_CROSSING = math.log(6)  # beyond the Nyquist frequency, where the noise is hardly seen
@@ -41,7 +42,8 @@ _LARGEST_AR2 = 0.98
 class Family:
     """A power law with a range of delta, times ARMA terms or with noise added.
 
-    `added` is None, or the AR order of the added noise. `prior` is the family's weight.
+    `added` is None, or the AR order of the added noise. `prior` is the family's weight, and
+    `caution` multiplies it in the test of a trend, on a short and on a long record.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Family:
     ma: int = 0
     added: int | None = None
     self_similar: bool = False
+    caution: tuple[float, float] = (1.0, 1.0)
 
     @property
     def fractional(self) -> bool:
@@ -61,6 +64,12 @@ class Family:
     def n_free(self) -> int:
         """The number of parameters beside the scale."""
         return self.fractional + self.ar + self.ma + (0 if self.added is None else 1 + self.added)
+
+    @property
+    def _shows_after(self) -> float:
+        if self.added == 1 and self.delta != _SHORT:
+            return _LAW_SHOWS_IN_AR_AFTER
+        return _WALK_SHOWS_AFTER if self.delta == _WALK else _LAW_SHOWS_AFTER
 
     def box(self, n: int) -> list[Range]:
         """Return the range of each coordinate of the kernel, for a record of n values.
@@ -80,8 +89,9 @@ class Family:
         if self.ma:
             box[models.MA] = (_angle(_STEEPENS_AFTER / root_n), most_negative)
         if self.added is not None:
-            after = _WALK_SHOWS_AFTER if self.n_free == 1 else _LAW_SHOWS_AFTER
-            lowest = after / root_n if self.fractional else min(after / root_n, _ANY_WALK_SHOWS)
+            lowest = self._shows_after / root_n
+            if not self.fractional:
+                lowest = min(lowest, _ANY_WALK_SHOWS)
             box[models.CROSSING] = (math.log(2 * np.pi * lowest), _FAINTEST_CROSSING)
         if self.added == 1:
             box[models.ADDED_AR] = (_angle(_STEEPENS_AFTER / root_n), np.pi / 2)
@@ -93,26 +103,34 @@ def _angle(frequency: float) -> float:
     return math.acos(math.exp(-2 * np.pi * frequency))
 
 
-# The weights favour the simple and the usual. They, and the prior on delta below, were set by
-# simulation, for intervals that cover and are no wider than they must be.
+# A trend is found falsely where the noise is more persistent than it looks: where a faint walk
+# passes for white noise, or long memory for an autoregression. A short record can seldom rule
+# out a walk anyway, so there the autoregressions are favoured, or the test would have no power.
+_AUTOREGRESSIVE = (2.5, 0.2)
+_SHORT_RECORD, _LONG_RECORD = 128, 600  # values: between them, the caution passes over
+
+# The weights favour the simple and the usual. They, the cautions and the prior on delta were set
+# by simulation, for intervals that cover and are no wider than they must be.
 FAMILIES = (
-    Family("FD", 3.0, _ANY),
+    Family("FD", 3.6, _ANY),
     Family("fractional Gaussian noise", 0.9, (-0.49, 0.49), self_similar=True),
     Family("fractional Brownian motion", 1.0, (0.55, HIGHEST_DELTA), self_similar=True),
-    Family("ARFIMA(1, delta, 0)", 1.2, _ANY, ar=1),
-    Family("ARFIMA(0, delta, 1)", 2.4, _ANY, ma=1),
-    Family("ARFIMA(1, delta, 1)", 0.25, _ANY, ar=1, ma=1),
-    Family("ARFIMA(2, delta, 0)", 0.6, _ANY, ar=2),
-    Family("FD plus white noise", 1.5, _PERSISTENT, added=0),
-    Family("FD plus AR(1) noise", 0.1, _PERSISTENT, added=1),
-    Family("white noise", 0.8, _SHORT),
-    Family("AR(1)", 1.3, _SHORT, ar=1),
-    Family("ARMA(1, 1)", 0.2, _SHORT, ar=1, ma=1),
-    Family("AR(2)", 0.25, _SHORT, ar=2),
-    Family("AR(1) plus white noise", 0.6, _SHORT, ar=1, added=0),
+    Family("ARFIMA(1, delta, 0)", 1.4, _ANY, ar=1),
+    Family("ARFIMA(0, delta, 1)", 2.8, _ANY, ma=1),
+    Family("ARFIMA(1, delta, 1)", 0.35, _ANY, ar=1, ma=1),
+    Family("ARFIMA(2, delta, 0)", 0.7, _ANY, ar=2),
+    Family("FD plus white noise", 2.4, _PERSISTENT, added=0),
+    Family("FD plus AR(1) noise", 0.6, _PERSISTENT, added=1),
+    Family("white noise", 1.2, _SHORT),
+    Family("AR(1)", 1.3, _SHORT, ar=1, caution=_AUTOREGRESSIVE),
+    Family("ARMA(1, 1)", 0.2, _SHORT, ar=1, ma=1, caution=_AUTOREGRESSIVE),
+    Family("AR(2)", 0.5, _SHORT, ar=2, caution=_AUTOREGRESSIVE),
+    Family("AR(1) plus white noise", 0.6, _SHORT, ar=1, added=0, caution=_AUTOREGRESSIVE),
+    Family("AR(1) plus AR(1) noise", 1.0, _SHORT, ar=1, added=1, caution=_AUTOREGRESSIVE),
     Family("random walk", 0.3, _WALK),
-    Family("random walk plus white noise", 0.6, _WALK, added=0),
-    Family("random walk plus AR(1) noise", 0.3, _WALK, added=1),
+    Family("random walk of AR(1) steps", 0.4, _WALK, ar=1),
+    Family("random walk plus white noise", 1.2, _WALK, added=0, caution=(8.0, 2.0)),
+    Family("random walk plus AR(1) noise", 1.8, _WALK, added=1, caution=(1.0, 3.0)),
 )
 IS_FRACTIONAL = np.array([family.fractional for family in FAMILIES])
 # FD noise comes first. These families hold it, at about the middle of their ARMA coordinates.
@@ -136,6 +154,17 @@ _FAMILY_FACTORS = np.array(
 def prior_weight(family: Array, delta: Array) -> Array:
     """Return the prior of models, given by family and delta, over the uniform one on their box."""
     return _FAMILY_FACTORS[family] * _delta_density(delta)
+
+
+_LOG_CAUTIONS = np.log([family.caution for family in FAMILIES])
+
+
+def trend_caution(family: Array, delta: Array, count: float) -> Array:
+    """Return the factors on the weights of models, for the test of a trend in `count` values."""
+    length = math.log(count / _SHORT_RECORD) / math.log(_LONG_RECORD / _SHORT_RECORD)
+    long = min(max(length, 0.0), 1.0)
+    of_family = _LOG_CAUTIONS @ (1 - long, long)
+    return np.exp(of_family[family] + delta.clip(0, 1))
 
 
 @lru_cache(maxsize=8)
