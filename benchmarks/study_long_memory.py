@@ -2,7 +2,7 @@
 
     python benchmarks/study_long_memory.py [series]
 
-With the default of 200 series a cell it takes about six minutes.
+With the default of 400 series a cell it takes about ten minutes.
 """
 
 import sys
@@ -16,7 +16,7 @@ from pyelw import LW
 import skwave as sw
 
 warnings.filterwarnings("ignore", category=sw.AssumptionWarning)
-COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 400
 
 
 def local_whittle(x):

@@ -2,7 +2,7 @@
 
     python benchmarks/study_trend.py [series]
 
-With the default of 200 series a cell it takes about six minutes.
+With the default of 400 series a cell it takes about ten minutes.
 """
 
 import sys
@@ -16,7 +16,7 @@ from noise_suite import BEYOND, LENGTHS, SUITE
 import skwave as sw
 
 warnings.filterwarnings("ignore", category=sw.AssumptionWarning)
-COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 400
 MISSING = 0.2
 SHARING_GAPS = 25  # series
 PEER_COUNT = 50  # its time grows as the square of the length
@@ -79,8 +79,8 @@ def hardest():
     own_rng, rows = np.random.default_rng(15), {}
     for start, n in (("random walk plus white", 128), ("ARFIMA(1, 0.2, 0)", 600)):
         case = next(case for case in SUITE if case.name.startswith(start))
-        rows[f"{case.name}, N = {n}"] = [rejected(case.sample(own_rng, n, 10 * COUNT)[0])]
-    show("False trends (%), on ten times as many series", rows, ["complete"])
+        rows[f"{case.name}, N = {n}"] = [rejected(case.sample(own_rng, n, 5 * COUNT)[0])]
+    show("False trends (%), on five times as many series", rows, ["complete"])
 
 
 if __name__ == "__main__":

@@ -22,10 +22,9 @@ from skwave.memory._record_plan import (
     RecordPlan,
     Row,
     RowByRow,
-    check_degree,
     inference_outputs,
 )
-from skwave.noise import MemoryFit, Season, fit_memory, make_bands, season_periods
+from skwave.noise import MemoryFit, Season, check_degree, fit_memory, make_bands, season_periods
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from skwave._base.analysis import Dimension, Needs, Output, Role
 from skwave._base.plan import Plan
 from skwave._input.time_axis import TimeAxis
-from skwave._support.checks import check_count, check_length
+from skwave._support.checks import check_length
 from skwave._support.limits import check_fits_in_memory
 from skwave._types import Array
 from skwave.noise import (
@@ -23,8 +23,6 @@ from skwave.noise import (
 
 SHORTEST = 30
 NEEDS = Needs(SHORTEST, variation=True)
-# A polynomial of a higher degree takes the low frequencies, in which memory shows.
-_HIGHEST_DEGREE = 10
 _VALUES_FOR_A_DEGREE = 10
 _COLUMNS_OF_A_CYCLE = 12
 _COPIES = 4  # of the regressors, while a series is fitted
@@ -33,17 +31,6 @@ MODEL = Dimension.labelled("model", [family.name for family in FAMILIES])
 PROBABILITY = Dimension.labelled("probability", PROBABILITIES)
 
 Row = dict[str, Any]  # the outputs of one series
-
-
-def check_degree(degree: object) -> int:
-    """Return the degree of the polynomial."""
-    checked = check_count("degree", degree, minimum=0)
-    if checked > _HIGHEST_DEGREE:
-        raise ValueError(
-            f"degree must be at most {_HIGHEST_DEGREE}; got {checked}. A polynomial that follows "
-            "every swing leaves nothing to tell the noise by."
-        )
-    return checked
 
 
 @dataclass(frozen=True)

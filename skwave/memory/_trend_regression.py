@@ -13,12 +13,13 @@ from skwave._input.containers import Dim
 from skwave._input.reader import read_beside
 from skwave._support.checks import check_alpha
 from skwave._support.docs import shared_docs
-from skwave.memory._record_plan import SHORTEST, check_degree
+from skwave.memory._record_plan import SHORTEST
 from skwave.memory._trend_regression_plan import Exog, TrendRegressionPlan, trend_names
 from skwave.memory._trend_regression_result import TrendRegressionResult
 from skwave.noise import (
     Regressors,
     Season,
+    check_degree,
     check_process,
     identified_exog,
     is_dated,

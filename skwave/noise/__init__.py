@@ -8,7 +8,7 @@ from skwave.noise._given.noise_regression import (
 )
 from skwave.noise._given.regression import Unfittable
 from skwave.noise._process_fit.estimator import ProcessFit
-from skwave.noise._regressors import Regressors, Wave
+from skwave.noise._regressors import Regressors, Wave, check_degree
 from skwave.noise._season import Season, is_dated, season_periods, shows_cycle, steps_per_year
 from skwave.noise._trend_fit import (
     TrendFit,

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
+from skwave._support.checks import check_count
 from skwave._types import Array
 
+# A polynomial of a higher degree takes the low frequencies, in which memory shows.
+_HIGHEST_DEGREE = 10
 # Six harmonics give any monthly pattern, and follow a year of daily values to about a month.
 MOST_HARMONICS = 6
 # With fewer periods in the record, a cycle cannot be told from a trend.
@@ -86,6 +89,17 @@ class Regressors:
         if self.exog is not None:
             parts.append(self.exog)
         return np.concatenate(parts + [wave.columns(times) for wave in self.waves])
+
+
+def check_degree(degree: object) -> int:
+    """Return the degree of the polynomial to allow for."""
+    checked = check_count("degree", degree, minimum=0)
+    if checked > _HIGHEST_DEGREE:
+        raise ValueError(
+            f"degree must be at most {_HIGHEST_DEGREE}; got {checked}. A polynomial that follows "
+            "every swing leaves nothing to tell the noise by."
+        )
+    return checked
 
 
 def polynomials(times: Array, n: int, degree: int) -> Array:

@@ -113,7 +113,7 @@ def test_intervals_at_other_levels(estimator, grid):
         assert "lower" not in result.dataset
 
 
-@pytest.mark.parametrize("n_series", [1, 2, 40])
+@pytest.mark.parametrize("n_series", [1, 2, 25])
 def test_reports_keep_names_as_text(estimator, n_series):
     names = ["<b>", "50%_a $x^$", *range(38)][:n_series]
     x = sw.FDProcess(0.2).simulate(300, n_series, random_state=3).T

@@ -10,6 +10,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import skwave as sw
+from skwave.memory._long_memory import LongMemoryPlan
+from skwave.memory._trend_regression_plan import TrendRegressionPlan
 from skwave.noise._process_fit.plan import ProcessPlan
 
 
@@ -61,10 +63,10 @@ ESTIMATORS = [
             sw.FDWaveletLSE,
             sw.FDExactMLE,
             sw.TrendTest,
-            sw.LongMemory,
-            sw.TrendRegression,
         )
     ),
+    lengthened(sw.LongMemory, coarse=True)(),
+    lengthened(sw.TrendRegression, coarse=True)(),
     lengthened(sw.ProcessFit, coarse=True)(sw.WhiteNoise()),
     lengthened(sw.Wavestrap)(n_resamples=3, resampling="iid", basis="dwt"),
 ]
@@ -75,19 +77,24 @@ _REMEMBERED = {}
 
 @pytest.fixture(autouse=True)
 def _fit_each_row_once(monkeypatch):
-    """The checks fit thousands of rows, which is slow for ProcessFit."""
+    """The checks fit thousands of rows, which is slow for the noise engine."""
 
     def remembering(method):
-        def wrapper(plan, x):
-            key = method.__name__, plan, x.tobytes()
+        def wrapper(plan, *arguments):
+            key = method, plan, *(np.asarray(one, float).tobytes() for one in arguments)
             if key not in _REMEMBERED:
-                _REMEMBERED[key] = method(plan, x)
+                _REMEMBERED[key] = method(plan, *arguments)
             return _REMEMBERED[key]
 
         return wrapper
 
-    for name in ("_all_outputs", "_estimates_only"):
-        monkeypatch.setattr(ProcessPlan, name, remembering(getattr(ProcessPlan, name)))
+    for kind, names in (
+        (ProcessPlan, ["_all_outputs", "_estimates_only"]),
+        (LongMemoryPlan, ["_row", "_feature_row"]),
+        (TrendRegressionPlan, ["_row", "_feature_row"]),
+    ):
+        for name in names:
+            monkeypatch.setattr(kind, name, remembering(getattr(kind, name)))
 
 
 def excuses(estimator):
@@ -113,10 +120,7 @@ def test_common_checks(estimator, check):
         check(estimator)
 
 
-# LongMemory is slow on so many rows, and has its one feature from the same base as TrendRegression.
-TRANSFORMERS = [
-    e for e in ESTIMATORS if hasattr(e, "transform") and not isinstance(e, sw.LongMemory)
-]
+TRANSFORMERS = [e for e in ESTIMATORS if hasattr(e, "transform")]
 
 
 @pytest.mark.parametrize("estimator", TRANSFORMERS, ids=repr)

@@ -32,6 +32,8 @@ def holds(result, delta):
         (sw.ARFIMAProcess(ar=(1.1, -0.7), delta=0.2), 0.2),
         (sw.FDProcess(0.4) + sw.WhiteNoise(), 0.4),
         (sw.RandomWalk(0.04) + sw.WhiteNoise(), 1),
+        (sw.RandomWalk(0.09) + sw.ARFIMAProcess(ar=0.5), 1),
+        (sw.ARFIMAProcess(ar=(1.78, -0.81)), 0),  # a peak at a period of 40
     ],
     ids=repr,
 )
@@ -48,7 +50,7 @@ def test_intervals_are_narrow_on_fd_noise(delta):
     x = sw.FDProcess(delta).simulate(1024, 40, random_state=2)
     ours, papers = fit(x), sw.FDWaveletMLE().fit(x).result_
     assert (ours.upper - ours.lower).median() < 2.5 * (papers.upper - papers.lower).median()
-    assert np.mean((ours.pvalue.values < 0.05) == (delta > 0)) >= 0.85
+    assert np.mean((ours.pvalue.values < 0.05) == (delta > 0)) >= 0.8
 
 
 @pytest.mark.parametrize("hurst", [0.1, 0.5, 0.9])

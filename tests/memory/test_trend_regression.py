@@ -37,6 +37,7 @@ def noise():
         sw.ARFIMAProcess(delta=0.3, ma=-0.5),
         sw.FDProcess(1.2),
         sw.RandomWalk(0.04) + sw.WhiteNoise(),
+        sw.RandomWalk(0.09) + sw.ARFIMAProcess(ar=0.5),
     ],
     ids=repr,
 )
@@ -45,7 +46,7 @@ def test_noise_is_no_trend(process):
     x[40:, 350:410] = x[40:, 3::10] = np.nan
     result = fit(x)
     assert (result.pvalue < 0.05).mean() <= 0.125  # 5%, and three standard errors
-    assert 0.6 < float((result.slope / result.standard_error).std()) < 1.4
+    assert 0.4 < float(abs(result.slope / result.standard_error).median()) < 0.95  # 0.67 if normal
 
 
 @pytest.mark.parametrize(("ar", "rise", "power"), [(0, 0.5, 0.8), (0.6, 1.25, 0.72)])

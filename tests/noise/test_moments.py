@@ -25,6 +25,17 @@ def test_covariances_of_the_moments_agree_with_simulation(robust, gaps):
     assert np.abs(errors).max() < 0.25
 
 
+def test_the_squares_of_a_cycle_are_correlated_over_the_whole_record():
+    process, n = sw.GegenbauerProcess(0.45, 0.3), 4096
+    form = Form.of(process, (), n)
+    moments = WaveletMoments(process.simulate(n, random_state=0), form, wavelet_for(0), False)
+    acvs = process.acvs(n - 1)
+    of_haar = 2 * acvs[:-1] - acvs[1:] - np.append(acvs[1], acvs[:-2])
+    pairs = np.append(n - 1, 2 * np.arange(n - 2, 0, -1))
+    expected = 2 * pairs @ (of_haar / of_haar[0]) ** 2 / (n - 1) ** 2
+    assert moments.relative_covariance(form.given)[0, 0] == pytest.approx(expected)
+
+
 def test_the_fit_matches_the_wavelet_variances_of_a_long_series():
     process = sw.QuantizationNoise(2.0) + sw.WhiteNoise() + sw.RandomWalk(1e-3)
     x = process.simulate(20_000, random_state=0)

@@ -177,10 +177,10 @@ def test_a_series_without_noise_is_an_error_alone_and_nan_in_a_batch(series):
         ({"fixed": {"sigma2": 1}}, TypeError, "list of names"),
         ({"robust": True}, ValueError, "method='moments'"),
         ({"method": "mle"}, ValueError, "'likelihood', 'moments'"),
-        ({"degree": 10**9}, ValueError, "at most 20"),
-        ({"degree": 15}, ValueError, "at least 21 values; got 20"),
+        ({"degree": 10**9}, ValueError, "at most 10"),
+        ({"degree": 10}, ValueError, "at least 16 values; got 15"),
     ],
 )
 def test_errors(options, error, message, series):
     with pytest.raises(error, match=message):
-        sw.ProcessFit(**{"process": CLOCK, **options}).fit(series[:20])
+        sw.ProcessFit(**{"process": CLOCK, **options}).fit(series[:15])

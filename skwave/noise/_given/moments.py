@@ -22,6 +22,7 @@ _FEWEST_COEFFICIENTS = 8
 _ZERO = 1e-20  # a variance that is only rounding, where the steps have a mean square of 1
 _LEAST_REACH = 1024  # shifts over which coefficients may be correlated; or twice their width
 _LEAST_EIGENVALUE = 1e-4  # of the correlations: a pure cycle makes all levels vary as one
+_MOST_CURVED = 0.9  # of a cube root's variance
 _SQUARED_CORRELATIONS = np.sin(np.linspace(0, np.pi / 2, 200)) ** 2
 
 
@@ -102,10 +103,12 @@ class WaveletMoments:
         process = self.form.process(values)
         variances = self.model(values)
         of_median = polyval(_SQUARED_CORRELATIONS, np.append(0, psi.variance_series("median")))
+        # A wavelet removes long memory at frequency 0, but not that of a cycle.
+        rings_for_ever = any(one.kind == "frequency" for one in self.form.parameters)
         covariance = np.empty((depth, depth))
         for coarse in range(depth):
             width = self._wavelet.width(coarse + 1)
-            reach = min(max(2 * width, _LEAST_REACH), n - 1)
+            reach = n - 1 if rings_for_ever else min(max(2 * width, _LEAST_REACH), n - 1)
             with_series = self._covariance_with_series(process, coarse, reach + width)[:-width]
             # Covariances are linear, so their transform gives those with the other coefficients.
             by_level = modwt_levels(with_series[None], self._wavelet, coarse + 1)
@@ -135,6 +138,18 @@ class WaveletMoments:
         return total
 
 
+def _after_cube_roots(correlation: Array, variances: Array) -> Array:
+    """Return the correlations of the cube roots of ratios that have these variances.
+
+    With few degrees of freedom a cube root is far from linear, and its curved part correlates
+    only by the square. A fit that relied on two levels cancelling exactly would be too sure.
+    That part's share is taken to be the variance, which holds the coverage in simulation.
+    """
+    curved = np.minimum(variances, _MOST_CURVED)
+    of_linear = correlation * np.sqrt(np.outer(1 - curved, 1 - curved))
+    return of_linear + correlation**2 * np.sqrt(np.outer(curved, curved))
+
+
 class MomentDistance(Deviance):
     """The chi-square distance of the wavelet variances from the model's.
 
@@ -148,7 +163,8 @@ class MomentDistance(Deviance):
         covariance = moments.relative_covariance(values)
         self._variances = np.diag(covariance)
         deviations = np.sqrt(self._variances)
-        sizes, directions = np.linalg.eigh(covariance / np.outer(deviations, deviations))
+        correlation = covariance / np.outer(deviations, deviations)
+        sizes, directions = np.linalg.eigh(_after_cube_roots(correlation, self._variances))
         self._whitening = (
             directions / np.sqrt(np.maximum(sizes, _LEAST_EIGENVALUE))
         ).T / deviations

@@ -7,16 +7,15 @@ from skwave._base.estimator import Analyser
 from skwave._base.feature_maker import FeatureMaker
 from skwave._base.plan import Outline
 from skwave._input.containers import Dim
-from skwave._support.checks import check_alpha, check_count, check_flag, check_length, check_option
+from skwave._support.checks import check_alpha, check_flag, check_length, check_option
 from skwave._support.docs import shared_docs
 from skwave.noise._given.noise_regression import check_process
 from skwave.noise._process_fit.model import ProcessModel
 from skwave.noise._process_fit.plan import ProcessPlan
 from skwave.noise._process_fit.result import ProcessFitResult
+from skwave.noise._regressors import check_degree
 from skwave.noise._season import Season, season_periods
 from skwave.processes import Process
-
-_HIGHEST_DEGREE = 20
 
 
 def _check_fixed(fixed: object) -> tuple[str, ...]:
@@ -127,9 +126,7 @@ class ProcessFit(FeatureMaker[ProcessPlan], Analyser[ProcessPlan]):
             raise ValueError(
                 "robust=True needs method='moments'; got method='likelihood', which is Gaussian."
             )
-        degree = check_count("degree", self.degree, 0)
-        if degree > _HIGHEST_DEGREE:
-            raise ValueError(f"degree must be at most {_HIGHEST_DEGREE}; got {degree}.")
+        degree = check_degree(self.degree)
         periods = season_periods(self.season, outline.axis)
         model = ProcessModel(process, _check_fixed(self.fixed), degree, periods)
         plan = ProcessPlan(model, method, robust, check_alpha(self.alpha))

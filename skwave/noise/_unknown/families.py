@@ -126,7 +126,7 @@ FAMILIES = (
     Family("ARMA(1, 1)", 0.2, _SHORT, ar=1, ma=1, caution=_AUTOREGRESSIVE),
     Family("AR(2)", 0.5, _SHORT, ar=2, caution=_AUTOREGRESSIVE),
     Family("AR(1) plus white noise", 0.6, _SHORT, ar=1, added=0, caution=_AUTOREGRESSIVE),
-    Family("AR(1) plus AR(1) noise", 1.0, _SHORT, ar=1, added=1, caution=_AUTOREGRESSIVE),
+    Family("AR(1) plus AR(1) noise", 0.4, _SHORT, ar=1, added=1, caution=_AUTOREGRESSIVE),
     Family("random walk", 0.3, _WALK),
     Family("random walk of AR(1) steps", 0.4, _WALK, ar=1),
     Family("random walk plus white noise", 1.2, _WALK, added=0, caution=(8.0, 2.0)),
