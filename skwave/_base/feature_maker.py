@@ -15,6 +15,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from skwave._base.channels import Channels, warn_of_channels
 from skwave._base.estimator import PlanT, SeriesEstimator
 from skwave._base.runner import run_values
+from skwave._base.shortcut import Shortcut
 from skwave._base.training import Training
 from skwave._input.batch import Batch
 from skwave._input.values import is_lazy
@@ -100,10 +101,15 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
             in place of time, and a Series or a table of series in columns gives a DataFrame.
             With `channel_dim`, the channels of a case share one row.
         """
+        rows = self._by_shortcut(X)
+        if rows is not None:
+            return rows
         batch = self._trim_again(self._read_again(X))
         analysis, caller = self._feature_plan.features(batch), self._caller
         check_length(batch.axis.size, analysis.needs.length, f"this fitted {caller.name}")
         values = run_values(analysis, batch, caller)
+        if self._gives_plain_rows:
+            self._shortcut.remember(X, self._settings, batch, analysis)
         if self._training.channels is not None:
             values, batch = self._training.channels.side_by_side(values, batch)
         if self._chosen_container == "default":
@@ -114,6 +120,29 @@ class FeatureMaker(TransformerMixin, SeriesEstimator[PlanT], auto_wrap_output_ke
             if len(names) == table.shape[1]:
                 table.columns = names
         return self._in_container(table)
+
+    def _adopt(self, training: Training, plan: PlanT) -> None:
+        super()._adopt(training, plan)
+        self._shortcut = Shortcut()
+
+    def _by_shortcut(self, X: Any) -> Array | None:
+        if "_shortcut" not in vars(self) or self._chosen_container != "default":
+            return None
+        return self._shortcut.rows(X, self._settings)
+
+    @property
+    def _settings(self) -> tuple[Any, ...]:
+        """What `transform` heeds, should it be set after `fit`."""
+        own = vars(self)
+        return self._feature_plan, own.get("dim"), own.get("sampling_interval"), own.get("progress")
+
+    @property
+    def _gives_plain_rows(self) -> bool:
+        """Whether `transform` does nothing with an array but to analyse its rows."""
+        is_usual = type(self)._label_like_input is FeatureMaker._label_like_input
+        training = self._training
+        has_no_names = training.channels is None and training.columns.names is None
+        return is_usual and has_no_names and not self._shared.progress
 
     def _prepare(self, X: Any, y: Any) -> tuple[Batch, Training, PlanT]:
         batch, training, plan = super()._prepare(X, y)

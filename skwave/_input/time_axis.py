@@ -43,13 +43,21 @@ class TimeAxis:
         return counts if self.step == 1 else counts * self.step
 
     @property
+    def is_counted(self) -> bool:
+        """Whether the labels are consecutive whole numbers, which need no memory."""
+        return self.given_labels is None and self.step == 1
+
+    @property
     def is_text(self) -> bool:
         """Whether the labels are mere names."""
         return self.given_labels is not None and self.given_labels.dtype.kind == "U"
 
     def coordinate(self) -> xr.Variable:
         """Return the labels as a coordinate."""
-        return xr.Variable(self.name, self.labels, dict(self.attrs))
+        return xr.Variable(self.name, self._range_or_labels(), dict(self.attrs))
+
+    def _range_or_labels(self) -> pd.RangeIndex | Array:
+        return pd.RangeIndex(self.first, self.first + self.size) if self.is_counted else self.labels
 
     def cut(self, start: int, stop: int) -> "TimeAxis":
         """Return a stretch of this axis."""
@@ -61,7 +69,9 @@ class TimeAxis:
 
     def to_index(self) -> pd.Index:
         """Return the labels for pandas, with their periods or time zone."""
-        return pd.Index(self.labels, name=self.name) if self.index is None else self.index
+        if self.index is not None:
+            return self.index
+        return pd.Index(self._range_or_labels(), name=self.name)
 
     def describe(self, position: int) -> str:
         """Name a position for a message."""

@@ -43,6 +43,39 @@ def modwt(x: Array, h: Array, g: Array, out: Array, scratch: Array) -> None:
             source = smooth
 
 
+@inner
+def _down_the_columns(
+    plane: Array, width: int, h: Array, g: Array, out: Array, band: int, edge: Array
+) -> None:
+    """Transform a flattened field into out[:, band]. `plane` is used up as working space."""
+    n_levels = out.shape[0] - 1
+    source, smooth = plane, out[n_levels, band]
+    for level in range(n_levels):
+        _forward(source, width << level, h, g, out[level, band], smooth, edge)
+        source, smooth = smooth, source
+    if n_levels % 2 == 0:  # the smooth has ended in `plane`
+        copy_shifted(plane, 0.0, out[n_levels, band])
+
+
+@kernel
+def modwt_fields(x: Array, width: int, h: Array, g: Array, out: Array, scratch: Array) -> None:
+    """Transform each flattened field into out[field, band y, band x]. `scratch` holds two."""
+    down, across = out.shape[1] - 1, out.shape[2] - 1
+    reach = (h.size - 1) * max(width << (down - 1), 1 << (across - 1))
+    edge, row = np.empty(reach + min(reach, x.shape[1]), x.dtype), np.empty(width, x.dtype)
+    detail, smooth = scratch[0], scratch[1]
+    for field in range(x.shape[0]):
+        source = x[field]
+        for level in range(across):
+            for start in range(0, source.size, width):
+                stop = start + width
+                copy_shifted(source[start:stop], 0.0, row)  # the smooth is written over it
+                _forward(row, 1 << level, h, g, detail[start:stop], smooth[start:stop], edge)
+            _down_the_columns(detail, width, h, g, out[field], level, edge)
+            source = smooth
+        _down_the_columns(smooth, width, h, g, out[field], across, edge)
+
+
 @kernel
 def nonboundary_step(x: Array, step: int, h: Array, g: Array, w: Array, v: Array) -> None:
     """One level on each row, without the outputs that would wrap around.

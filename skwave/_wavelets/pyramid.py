@@ -1,5 +1,6 @@
 """The DWT, MODWT and MRA of plain arrays whose rows are series."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,13 @@ class Step(NamedTuple):
     v: Array
 
 
+@lru_cache(maxsize=64)
 def dwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> tuple[Array, Array]:
-    """Return the wavelet and scaling filters as the kernels take them."""
+    """Return the wavelet and scaling filters as the kernels take them. Do not change them."""
     return wavelet.wavelet.astype(dtype), wavelet.scaling.astype(dtype)
 
 
+@lru_cache(maxsize=64)
 def modwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> tuple[Array, Array]:
     """Return the filters rescaled to an energy of one half."""
     h, g = dwt_taps(wavelet)
@@ -30,6 +33,8 @@ def modwt_taps(wavelet: WaveletFilter, dtype: np.dtype | type = np.float64) -> t
 
 def kernel_ready(x: Array) -> Array:
     """Return x in the one memory layout that the kernels are compiled for."""
+    if type(x) is np.ndarray and x.flags.carray:  # far quicker than asking NumPy
+        return x
     return np.require(x, requirements=["C_CONTIGUOUS", "WRITEABLE", "ALIGNED", "ENSUREARRAY"])
 
 
@@ -72,6 +77,16 @@ def modwt(x: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
     scratch = np.empty(x.shape[1], x.dtype)
     modwt_kernels.modwt(kernel_ready(x), *modwt_taps(wavelet, x.dtype), out, scratch)
     return out
+
+
+def modwt_fields(x: Array, wavelet: WaveletFilter, down: int, across: int) -> Array:
+    """Return the periodic MODWT of fields, with shape (fields, down + 1, across + 1, y, x)."""
+    n, height, width = x.shape
+    out = np.empty((n, down + 1, across + 1, height * width), x.dtype)
+    scratch = np.empty((2, height * width), x.dtype)
+    flat = kernel_ready(x).reshape(n, -1)
+    modwt_kernels.modwt_fields(flat, width, *modwt_taps(wavelet, x.dtype), out, scratch)
+    return out.reshape(n, down + 1, across + 1, height, width)
 
 
 def modwt_step(x: Array, wavelet: WaveletFilter, level: int) -> Step:

@@ -66,10 +66,17 @@ def _remembered(kind: type[Scheme], coefficients: Any) -> list[Scheme]:
     ]
 
 
+def _has_its_bands(coefficients: xr.DataArray, names: AxisNames) -> bool:
+    expected = names.band_index()
+    if names.band in coefficients.xindexes:
+        return expected.equals(coefficients.indexes[names.band])
+    return np.array_equal(coefficients[names.band].values, expected)
+
+
 def _check_complete(coefficients: xr.DataArray, names: AxisNames) -> None:
     scheme = names.scheme
     shape = tuple(coefficients.sizes.get(dim, 0) for dim in names.dims)
-    if shape != scheme.shape or not np.array_equal(coefficients[names.band], names.band_names):
+    if shape != scheme.shape or not _has_its_bands(coefficients, names):
         raise ValueError(
             f"coefficients has shape {shape} along {names.dims}, but {scheme.name} made "
             f"{scheme.shape}, in a fixed order. Set unwanted coefficients to zero instead of "
@@ -78,9 +85,9 @@ def _check_complete(coefficients: xr.DataArray, names: AxisNames) -> None:
 
 
 def _time_labels(coefficients: xr.DataArray, names: AxisNames) -> xr.Variable:
-    source = coefficients[names.series_time]
-    labels = source.values[: names.scheme.n]
-    index = pd.Index(labels)
+    source = coefficients.coords.variables[names.series_time]
+    index = source.to_index()[: names.scheme.n]
+    labels = index if isinstance(index, pd.RangeIndex) else np.asarray(index, source.dtype)
     is_in_order = index.is_monotonic_increasing or (
         names.in_field and index.is_monotonic_decreasing
     )

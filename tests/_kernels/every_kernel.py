@@ -64,6 +64,7 @@ def outputs():
         found[f"idwt {wavelet}"] = sw.idwt(found[f"dwt {wavelet}"])
         found[f"modwt {wavelet}"] = sw.modwt(x, wavelet, 2)
         found[f"imodwt {wavelet}"] = sw.imodwt(found[f"modwt {wavelet}"])
+        found[f"field {wavelet}"] = sw.modwt(x[0, :72].reshape(8, 9), wavelet, (2, 3), dim=(0, 1))
     found["float32"] = sw.dwt(x.astype(np.float32), n_levels=2)
     found |= recursions()
     return {name: np.asarray(values) for name, values in found.items()}

@@ -11,9 +11,8 @@ from skwave._wavelets.schemes.scheme import Band, Scheme, node_band
 
 
 class Coefficients(NamedTuple):
-    """For each coefficient of a decimated transform: its band, its time and its flag."""
+    """For each coefficient of a decimated transform: its time and its flag."""
 
-    band: Array
     times: Array
     is_boundary: Array
     order: Array  # where it lies before alignment
@@ -45,6 +44,14 @@ class Dwt(Scheme):
                 runs.append(_Run(last_band, level, is_carried=True))
         return runs
 
+    @cached_property
+    def counts(self) -> tuple[int, ...]:
+        """The number of coefficients in each band."""
+        counts = [0] * len(self.bands)
+        for run in self._runs():
+            counts[run.band] += 1 if run.is_carried else self.period >> run.level
+        return tuple(counts)
+
     def _describe(self, run: _Run, start: int) -> Coefficients:
         """Describe a run that begins at column `start`."""
         spacing = 2**run.level
@@ -56,9 +63,8 @@ class Dwt(Scheme):
             is_boundary = self._touches_ends(times, run.level)
             if self.align:
                 times = (times - self.bands[run.band].shift) % (times.size * spacing)
-        order = np.argsort(times)
+        order = np.argsort(times, kind="stable")  # which is quick on runs that are in order
         return Coefficients(
-            band=np.full(times.size, run.band),
             times=self._unreflect(times[order]),
             is_boundary=is_boundary[order],
             order=start + order,
@@ -92,8 +98,7 @@ class Dwt(Scheme):
         return self._undo(coefficients)[:, : self.n]
 
     def feature_names(self) -> list[str]:
-        counts = np.bincount(self.coefficients.band, minlength=len(self.bands))
-        pairs = zip(self.bands, counts, strict=True)
+        pairs = zip(self.bands, self.counts, strict=True)
         return [f"{band.name}_{t}" for band, count in pairs for t in range(count)]
 
 

@@ -1,7 +1,8 @@
 """What every transform has: its bands, and a rule for the boundary."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -22,7 +23,8 @@ class Band(NamedTuple):
     shift: int
 
 
-def octave_bands(wavelet: WaveletFilter, depth: int, detail: str, smooth: str) -> list[Band]:
+@lru_cache(maxsize=64)
+def octave_bands(wavelet: WaveletFilter, depth: int, detail: str, smooth: str) -> tuple[Band, ...]:
     """Return the bands of a pyramid, whose names start with `detail`, and last with `smooth`."""
     bands = [
         Band(
@@ -43,7 +45,7 @@ def octave_bands(wavelet: WaveletFilter, depth: int, detail: str, smooth: str) -
         high=0.5 ** (depth + 1),
         shift=wavelet.phase_shift(depth, "scaling"),
     )
-    return [*bands, lowest]
+    return (*bands, lowest)
 
 
 def node_band(node: packets.Node, wavelet: WaveletFilter) -> Band:
@@ -77,7 +79,7 @@ class Scheme:
         return 2 * self.n if self.boundary == "reflection" else self.n
 
     @cached_property
-    def bands(self) -> list[Band]:
+    def bands(self) -> Sequence[Band]:
         """The bands, in the order of the output."""
         return octave_bands(self.wavelet, self.n_levels, detail="W", smooth="V")
 

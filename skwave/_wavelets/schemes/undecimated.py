@@ -1,5 +1,6 @@
 """The transforms that give every band a value at every time."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -24,8 +25,15 @@ class Modwt(Scheme):
 
     def is_boundary(self) -> Array:
         """Tell for each coefficient whether it depends on the boundary rule."""
-        flags = [self._touches_ends(np.arange(self.period), band.level) for band in self.bands]
-        return self._aligned(np.array(flags))
+        return self._aligned(self._reaching_the_ends(self.period))
+
+    def _reaching_the_ends(self, n_times: int) -> Array:
+        """Do as `_touches_ends` for every band and time."""
+        flags = np.zeros((len(self.bands), n_times), bool)
+        flags[:, self.n :] = True
+        for row, band in zip(flags, self.bands, strict=True):
+            row[: self.wavelet.n_boundary(band.level)] = True
+        return flags
 
     def _aligned(self, coefficients: Array) -> Array:
         """Take each band's lag out of (..., bands, times), in place, if that is asked for."""
@@ -45,6 +53,15 @@ class Modwt(Scheme):
 
     def forward(self, x: Array) -> Array:
         return self._aligned(pyramid.modwt(self._extend(x), self.wavelet, self.n_levels))
+
+    def forward_fields(self, across: "Modwt", x: Array) -> Array:
+        """Transform fields into (field, band y, band x, y, x). This scheme is that of y."""
+        if self.boundary == "reflection":
+            x = pyramid.reflect(pyramid.reflect(x).swapaxes(1, 2)).swapaxes(1, 2)
+        out = pyramid.modwt_fields(x, self.wavelet, self.n_levels, across.n_levels)
+        across._aligned(out.swapaxes(2, 3))
+        self._aligned(out.transpose(0, 2, 4, 1, 3))
+        return out
 
     def inverse(self, coefficients: Array) -> Array:
         return pyramid.imodwt(self._unaligned(coefficients), self.wavelet)[:, : self.n]
@@ -90,7 +107,7 @@ class ModwtMra(Modwt):
     _parts = staticmethod(pyramid.modwt_mra)
 
     @cached_property
-    def bands(self) -> list[Band]:
+    def bands(self) -> Sequence[Band]:
         return octave_bands(self.wavelet, self.n_levels, detail="D", smooth="S")
 
     @property
@@ -98,11 +115,20 @@ class ModwtMra(Modwt):
         return len(self.bands), self.n
 
     def is_boundary(self) -> Array:
-        early = np.array([self._touches_ends(np.arange(self.n), band.level) for band in self.bands])
+        early = self._reaching_the_ends(self.n)
         return early | early[:, ::-1]  # the synthesis reaches as far forwards in time
 
     def forward(self, x: Array) -> Array:
         return self._parts(self._extend(x), self.wavelet, self.n_levels)[..., : self.n]
+
+    def forward_fields(self, across: Modwt, x: Array) -> Array:
+        n, height, width = x.shape
+        rows = across.forward(x.reshape(-1, width)).reshape(n, height, *across.shape)
+        out = np.empty((n, len(self.bands), len(across.bands), height, width), x.dtype)
+        for band in range(len(across.bands)):
+            columns = self.forward(rows[:, :, band].transpose(0, 2, 1).reshape(-1, height))
+            out[:, :, band] = columns.reshape(n, -1, *self.shape).transpose(0, 2, 3, 1)
+        return out
 
     def inverse(self, coefficients: Array) -> Array:
         return coefficients.sum(axis=1)
