@@ -128,6 +128,8 @@ class Analysis:
         Whether `function` takes a `Place` too.
     report
         Gives more attrs, once the function has run.
+    python_seconds
+        About how long one series holds the GIL, if that is most of its time.
     """
 
     function: Callable[..., Any]
@@ -137,6 +139,7 @@ class Analysis:
     work: Work = Work.BLOCKS
     placed: bool = False
     report: Callable[[], Mapping[str, Any]] = dict
+    python_seconds: float = 0.0
 
 
 def _as_values(function: Callable[..., Array], *args: Any) -> dict[str, Array]:

@@ -21,6 +21,8 @@ COUNTS = {
 }
 _BLOCK = 2**18  # values: large enough to hide Python, small enough for the cache
 _BLOCKS_FOR_A_THREAD = 4  # so that threads that run at different speeds end together
+_WORTH_PROCESSES = 15.0  # seconds of Python: starting them takes about three
+_SECONDS_FOR_A_BLOCK = 1.0  # of a process
 
 
 def counts(span: Extent, analysed: Array) -> dict[str, Array]:
@@ -54,6 +56,7 @@ class Job:
     axes: tuple[TimeAxis, ...]
     method: str
     refuses_missing: bool
+    python_seconds: float
 
     def check_gaps(self, x: Array) -> None:
         """Refuse the missing values that are not allowed, and warn of those that cost much."""
@@ -75,6 +78,8 @@ class Job:
             self.check_gaps(x)
         if len(x) == 1 and self.work is Work.ONE_BY_ONE and self.placed:
             return self._block(x, Place(rows, workers=workers), has_missing)
+        if len(x) * self.python_seconds > _WORTH_PROCESSES and workers.n_threads > 1:
+            return self._in_processes(x, rows, has_missing, workers)
         size = self._block_size(x, has_missing, workers)
         if size >= len(x) and not workers.progress:
             return self._block(x, Place(rows), has_missing)
@@ -87,6 +92,18 @@ class Job:
                 values[part] = found[name]
 
         workers.map(fill, range(0, len(x), size))
+        return outputs
+
+    def _in_processes(
+        self, x: Array, rows: Array, has_missing: bool, workers: Workers
+    ) -> dict[str, Array]:
+        size = math.ceil(_SECONDS_FOR_A_BLOCK / self.python_seconds)
+        parts = [slice(start, start + size) for start in range(0, len(x), size)]
+        blocks = [(x[part], Place(rows[part]), has_missing) for part in parts]
+        outputs = self._blanks(len(x))
+        for part, found in zip(parts, workers.map_in_processes(self._block, blocks), strict=True):
+            for name, values in outputs.items():
+                values[part] = found[name]
         return outputs
 
     def _blanks(self, n: int) -> dict[str, Array]:

@@ -1,12 +1,15 @@
-"""Threads and progress bars. The kernels release the GIL, so threads run side by side."""
+"""Threads and progress bars. The kernels release the GIL, so threads run side by side.
 
-from collections.abc import Callable, Sequence
+Work that is mostly Python does not, and gets processes if it is long enough to pay for them.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from joblib import cpu_count, effective_n_jobs
+from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 
 from skwave._support.checks import check_flag
 
@@ -43,11 +46,23 @@ class Workers:
         pool = ThreadPoolExecutor(n_threads) if n_threads > 1 else None
         try:
             outcomes = pool.map(function, items) if pool else map(function, items)
-            if self.progress:
-                from tqdm.auto import tqdm
-
-                outcomes = tqdm(outcomes, total=len(items), unit="block")
-            return list(outcomes)
+            return list(self._shown(outcomes, len(items)))
         finally:
             if pool:
                 pool.shutdown(cancel_futures=True)
+
+    def map_in_processes(
+        self, function: Callable[..., _Outcome], arguments: Sequence[tuple[Any, ...]]
+    ) -> Iterator[_Outcome]:
+        """Yield the outcomes in order. The function and its arguments must pickle."""
+        parallel = Parallel(self.n_threads, return_as="generator", max_nbytes=None)
+        return iter(
+            self._shown(parallel(delayed(function)(*one) for one in arguments), len(arguments))
+        )
+
+    def _shown(self, outcomes: Iterable[_Outcome], total: int) -> Iterable[_Outcome]:
+        if not self.progress:
+            return outcomes
+        from tqdm.auto import tqdm
+
+        return tqdm(outcomes, total=total, unit="block")

@@ -67,6 +67,7 @@ def _job(analysis: Analysis, batch: Batch, caller: Caller) -> Job:
         batch.axes,
         caller.name,
         caller.refuses_missing,
+        analysis.python_seconds,
     )
 
 

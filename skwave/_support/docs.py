@@ -40,6 +40,10 @@ _ENTRIES = {
     Whether `transform` gives log variances. Zero is floored, so the log is finite.""",
     "random_state": """random_state : int, Generator or RandomState, optional
     Fixes the random draws, whatever the number of threads.""",
+    "processes": """n_jobs : int, optional
+    The number of workers, as in joblib. A large batch gets processes, and a small one threads.
+progress : bool
+    Whether to show a progress bar.""",
     "workers": """n_jobs : int, optional
     The number of threads, as in joblib.
 progress : bool

@@ -19,6 +19,7 @@ from skwave.memory._long_memory_result import AT_EDGE, LongMemoryResult, hurst_o
 from skwave.memory._record_plan import (
     MODEL,
     NEEDS,
+    SECONDS_EACH,
     RecordPlan,
     Row,
     RowByRow,
@@ -87,11 +88,12 @@ class LongMemoryPlan(RecordPlan):
         function = partial(
             RowByRow(outputs, self.alpha, not batch.dims), partial(self._row, frequencies)
         )
-        return Analysis(function, outputs, NEEDS)
+        return Analysis(function, outputs, NEEDS, python_seconds=SECONDS_EACH)
 
     def features(self, batch: Batch) -> Analysis:
         outputs = {**feature_row(1), "at_edge": alert(AT_EDGE)}
-        return Analysis(partial(RowByRow(outputs, self.alpha), self._feature_row), outputs, NEEDS)
+        function = partial(RowByRow(outputs, self.alpha), self._feature_row)
+        return Analysis(function, outputs, NEEDS, python_seconds=SECONDS_EACH)
 
     def feature_names(self, n: int) -> list[str]:
         return ["delta"]
@@ -119,7 +121,7 @@ class LongMemory(FeatureMaker[LongMemoryPlan], Analyser[LongMemoryPlan]):
     $sampling_interval
     nan_policy : {"omit", "raise"}
         Allow for gaps, or refuse missing values.
-    $workers
+    $processes
 
     Attributes
     ----------

@@ -23,6 +23,7 @@ from skwave.noise import (
 
 SHORTEST = 30
 NEEDS = Needs(SHORTEST, variation=True)
+SECONDS_EACH = 0.004  # for a series in unknown noise
 _VALUES_FOR_A_DEGREE = 10
 _COLUMNS_OF_A_CYCLE = 12
 _COPIES = 4  # of the regressors, while a series is fitted

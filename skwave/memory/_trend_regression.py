@@ -84,7 +84,7 @@ class TrendRegression(FeatureMaker[TrendRegressionPlan], Analyser[TrendRegressio
     $sampling_interval
     nan_policy : {"omit", "raise"}
         Allow for gaps, or refuse missing values.
-    $workers
+    $processes
 
     Attributes
     ----------

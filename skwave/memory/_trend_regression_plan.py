@@ -14,6 +14,7 @@ from skwave._types import Array
 from skwave.memory._record_plan import (
     MODEL,
     NEEDS,
+    SECONDS_EACH,
     SHORTEST,
     RecordPlan,
     Row,
@@ -21,6 +22,7 @@ from skwave.memory._record_plan import (
     inference_outputs,
 )
 from skwave.noise import (
+    SECONDS_FOR_A_PROCESS,
     Regressors,
     TrendFit,
     Unfittable,
@@ -63,6 +65,10 @@ class TrendRegressionPlan(RecordPlan):
     noise: Process | None
     steps_per_year: float | None
     exog: Exog | None = None
+
+    @property
+    def _seconds_each(self) -> float:
+        return SECONDS_EACH if self.noise is None else SECONDS_FOR_A_PROCESS
 
     def _fit(self, exog: Array | None, x: Array) -> tuple[TrendFit, slice]:
         """Fit the stretch of a series over which it and the outside variables are known."""
@@ -151,14 +157,16 @@ class TrendRegressionPlan(RecordPlan):
         function = partial(
             _beside_exog, row, RowByRow(outputs, self.alpha, not batch.dims), self._exog_for(batch)
         )
-        return Analysis(function, outputs, NEEDS, settings, placed=True)
+        return Analysis(
+            function, outputs, NEEDS, settings, placed=True, python_seconds=self._seconds_each
+        )
 
     def features(self, batch: Batch) -> Analysis:
         outputs = feature_row(1)
         function = partial(
             _beside_exog, self._feature_row, RowByRow(outputs, self.alpha), self._exog_for(batch)
         )
-        return Analysis(function, outputs, NEEDS, placed=True)
+        return Analysis(function, outputs, NEEDS, placed=True, python_seconds=self._seconds_each)
 
     def feature_names(self, n: int) -> list[str]:
         return ["slope"]

@@ -1,6 +1,7 @@
 """Fitting noise models, with regressors."""
 
 from skwave.noise._bands import make_bands
+from skwave.noise._given.noise_fit import SECONDS_FOR_A_PROCESS
 from skwave.noise._given.noise_regression import (
     NoiseRegression,
     check_process,

@@ -13,6 +13,8 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 import skwave as sw
+from skwave._base import job
+from skwave._base.parallel import Workers
 
 
 def run_python(code, **environment):
@@ -43,6 +45,18 @@ def test_worker_processes(start, rng):
     fitted = sw.WaveletVariance(n_jobs=2).fit(x)
     with multiprocessing.get_context(start).Pool(1) as pool:
         assert_array_equal(pool.apply_async(fitted.transform, (x,)).get(120), fitted.transform(x))
+
+
+def test_work_in_python_gets_processes(grid, monkeypatch):
+    monkeypatch.setattr(job, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(job, "_SECONDS_FOR_A_BLOCK", 0.01)
+    monkeypatch.setattr(Workers, "map", None)  # so threads would fail
+    grid[:40, 0, 1] = np.nan
+    index = np.sin(np.arange(300))
+    two = sw.TrendRegression(n_jobs=2).fit(grid, exog=index).result_
+    xr.testing.assert_allclose(
+        two.dataset, sw.TrendRegression().fit(grid, exog=index).result_.dataset
+    )
 
 
 def test_a_local_cluster(grid):

@@ -11,8 +11,9 @@ from skwave._wavelets.schemes.scheme import Band, Scheme, node_band
 
 
 class Coefficients(NamedTuple):
-    """For each coefficient of a decimated transform: its time and its flag."""
+    """For each coefficient of a decimated transform: its band, its time and its flag."""
 
+    band: Array
     times: Array
     is_boundary: Array
     order: Array  # where it lies before alignment
@@ -65,6 +66,7 @@ class Dwt(Scheme):
                 times = (times - self.bands[run.band].shift) % (times.size * spacing)
         order = np.argsort(times, kind="stable")  # which is quick on runs that are in order
         return Coefficients(
+            band=np.full(times.size, run.band),
             times=self._unreflect(times[order]),
             is_boundary=is_boundary[order],
             order=start + order,

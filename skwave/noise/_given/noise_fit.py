@@ -20,6 +20,7 @@ from skwave.noise._given.survey import Survey, rivals_among, survey_of
 from skwave.processes import Process
 
 LONGEST_EXACT = 2500  # values, gaps included: its n^2 steps then take some milliseconds
+SECONDS_FOR_A_PROCESS = 0.05  # about what the fit of a simple one takes
 _MOST_FILLINGS = 60
 _SETTLED = 0.02  # in deviance: what a filling may still change
 _REWEIGHTINGS = 2  # of the moments: the second is at an efficient estimate

@@ -62,7 +62,7 @@ class ProcessFit(FeatureMaker[ProcessPlan], Analyser[ProcessPlan]):
     $channel_dim
     $sampling_interval
     $nan_policy
-    $workers
+    $processes
 
     Attributes
     ----------

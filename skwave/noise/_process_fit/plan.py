@@ -22,6 +22,7 @@ from skwave._input.batch import Batch
 from skwave._types import Array
 from skwave.noise._given import profile
 from skwave.noise._given.noise_fit import (
+    SECONDS_FOR_A_PROCESS,
     NoiseFit,
     fit_by_likelihood,
     fit_by_moments,
@@ -170,7 +171,14 @@ class ProcessPlan(Plan):
             "fixed": ", ".join(self.model.fixed),
             "model": self.model.to_json(),
         }
-        return Analysis(function, outputs, self.needs, settings, Work.ONE_BY_ONE)
+        return Analysis(
+            function,
+            outputs,
+            self.needs,
+            settings,
+            Work.ONE_BY_ONE,
+            python_seconds=SECONDS_FOR_A_PROCESS,
+        )
 
     def features(self, batch: Batch) -> Analysis:
         row = feature_row(len(self.feature_names(batch.axis.size)))
