@@ -36,7 +36,8 @@ class Role(Enum):
     """A dimension that an output takes over from the input, whatever its name there."""
 
     TIME = auto()  # always the last dimension of an output
-    SERIES = auto()  # for a joint analysis
+    ROWS = auto()  # the first axis of a field, whose second is TIME
+    SERIES = auto()  # for a joint analysis: the batch's last dimension. Earlier ones count cases
     OTHER_SERIES = auto()  # the second of a pair of series
 
 

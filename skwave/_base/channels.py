@@ -95,6 +95,12 @@ class Channels:
         in_order = batch.values[(slice(None),) * position + (self._order_in(batch, position),)]
         return np.moveaxis(in_order, position, last), _without(batch, position)
 
+    def last(self, batch: Batch) -> Batch:
+        """Return the batch of `fit` with the channels as its last dimension."""
+        values = np.moveaxis(batch.values, self.position, len(batch.dims) - 1)
+        others = [dim for dim in batch.dims if dim != self.name]
+        return replace(batch, values=values, dims=(*others, self.name))
+
     def side_by_side(self, values: Any, batch: Batch) -> tuple[Any, Batch]:
         """Join the channels' features. Return them, and a batch that has the cases' labels."""
         position = self._position_in(batch)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Dimension, Output, Role, Work
-from skwave._base.runner import all_outputs, tells_series_apart
+from skwave._base.runner import all_outputs, case_dims, tells_series_apart
 from skwave._base.storage import storage_attrs
 from skwave._input.batch import Batch
 from skwave._input.calendars import TRADING_DAY
@@ -46,11 +46,11 @@ def _own_names(outputs: Mapping[str, Output]) -> set[str]:
 
 def _from_input(role: Role, batch: Batch) -> Dimension:
     """Return the dimension of the input that has this role."""
-    if role is Role.TIME:
-        axis = batch.axis
+    if role in (Role.TIME, Role.ROWS):
+        axis = batch.axis if role is Role.TIME else batch.axes[0]
         return Dimension(axis.name, axis.size, {axis.name: axis.coordinate()})
-    name = batch.dims[0]
-    labels = batch.coords[name].data if name in batch.coords else np.arange(batch.n_series)
+    name = batch.dims[-1]
+    labels = batch.coords[name].data if name in batch.coords else np.arange(batch.shape[-1])
     if role is Role.OTHER_SERIES:
         name = f"other_{name}"
     return Dimension.labelled(name, labels)
@@ -93,13 +93,13 @@ def label_outputs(
         roles.add(Role.TIME)
     batch = batch.avoiding(_own_names(outputs), time_too=Role.TIME in roles)
     if Role.OTHER_SERIES in roles:
-        batch = batch.avoiding({f"other_{batch.dims[0]}"}, time_too=True)
+        batch = batch.avoiding({f"other_{batch.dims[-1]}"}, time_too=True)
     from_input = {role: _from_input(role, batch) for role in roles}
     joint = analysis.work is Work.JOINT
     coords = {} if joint and not tells_series_apart(analysis) else dict(batch.coords)
     if keeps_time_order:
         coords |= from_input[Role.TIME].coords
-    in_front = () if joint else batch.dims
+    in_front = case_dims(analysis, batch) if joint else batch.dims
 
     variables = {}
     for name, output in outputs.items():

@@ -42,10 +42,17 @@ def tells_series_apart(analysis: Analysis) -> bool:
     return any(Role.SERIES in output.dims for output in analysis.outputs.values())
 
 
+def case_dims(analysis: Analysis, batch: Batch) -> tuple[str, ...]:
+    """Return the dimensions along which a joint analysis is repeated."""
+    return batch.dims[:-1] if tells_series_apart(analysis) else ()
+
+
 def _size(dim: Dimension | Role, batch: Batch) -> int:
     if isinstance(dim, Dimension):
         return dim.size
-    return batch.axis.size if dim is Role.TIME else batch.n_series
+    if dim is Role.ROWS:
+        return batch.axes[0].size
+    return batch.axis.size if dim is Role.TIME else math.prod(batch.shape[-1:])
 
 
 def _slot(output: Output, batch: Batch) -> Slot:
@@ -80,23 +87,40 @@ def _check_size(job: Job, n_series: int) -> None:
     )
 
 
-def _run_jointly(job: Job, batch: Batch, workers: Workers) -> dict[str, Array]:
-    rows = batch.rows()
-    if batch.has_missing:
-        job.check_gaps(rows)
-    found = job.call(rows, Place(np.arange(len(rows)), workers=workers))
-    counted = counts(extent(rows, batch.has_missing), varies(rows))
+def _run_jointly(job: Job, x: Array, has_missing: bool, workers: Workers) -> dict[str, Array]:
+    if has_missing:
+        job.check_gaps(x)
+    found = job.call(x, Place(np.arange(len(x)), workers=workers))
+    counted = counts(extent(x, has_missing), varies(x.reshape(len(x), -1)))
     if not job.slots["analysed"].shape:  # the first series stands for the group
         counted = {name: values[0] for name, values in counted.items()}
     return {**found, **counted}
 
 
+def _run_case_by_case(job: Job, batch: Batch, workers: Workers) -> dict[str, Array]:
+    """Analyse jointly the series along the last dimension, for each entry of the others."""
+    shape = batch.shape[:-1]
+    outputs = {name: np.empty(shape + slot.shape, slot.dtype) for name, slot in job.slots.items()}
+
+    def fill(case: tuple[int, ...]) -> None:
+        found = _run_jointly(job, batch.values[case], batch.has_missing, Workers(n_jobs=1))
+        for name, values in outputs.items():
+            values[case] = found[name]
+
+    workers.map(fill, list(np.ndindex(shape)))
+    return outputs
+
+
 def run(analysis: Analysis, batch: Batch, caller: Caller) -> dict[str, Any]:
     """Return each of `all_outputs`. Unless the work is joint, the batch's shape is in front."""
     job = _job(analysis, batch, caller)
+    if case_dims(analysis, batch):
+        _check_size(job, math.prod(batch.shape[:-1]))
+        return _run_case_by_case(job, batch.loaded(), caller.workers)
     if analysis.work is Work.JOINT:
         _check_size(job, 1)
-        return _run_jointly(job, batch.loaded(), caller.workers)
+        batch = batch.loaded()
+        return _run_jointly(job, batch.items(), batch.has_missing, caller.workers)
     if is_lazy(batch.values):
         _check_size(job, 1)
         return run_lazily(job, batch)

@@ -25,7 +25,7 @@ class InWindows:
     def __call__(self, seen: Array) -> Array:
         whole = seen
         if self.jointly:
-            whole = np.all(seen[seen.any(axis=1)], axis=0, keepdims=True)
+            whole = np.all(seen[seen.reshape(len(seen), -1).any(axis=1)], axis=0, keepdims=True)
         # A morphological opening: shrink each stretch by the width, and grow back what is left.
         size = (1, *[self.width] * (seen.ndim - 1))
         return seen & ndimage.grey_opening(whole, size, mode="constant", cval=False)

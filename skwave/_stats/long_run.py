@@ -33,7 +33,7 @@ _SERIES_COSINES = (3, 32)
 _FIELD_COSINES = (1, 6)
 
 _SAMPLES_PER_SPAN = 4  # of coefficients as smooth as the MODWT's; more would add little
-_OUTLIER = 3  # standard deviations
+OUTLIER = 3  # standard deviations
 _MOST_DOF_PER_SPAN = 3  # eta_3 takes one, and Haar coefficients of white noise have nearly three
 
 
@@ -77,6 +77,11 @@ def _tapers(n: int, count: int, slepian: bool) -> tuple[Array, Array]:
     return edges, cosines(edges, count)
 
 
+def cosine_tapers(n: int, count: int) -> tuple[Array, Array]:
+    """Return the edges of the blocks, and the cosines that `cosine_variance` has on them."""
+    return _tapers(n, count, slepian=False)
+
+
 def _sum_in_blocks(terms: Array, edges: Array) -> Array:
     """Sum the last axis between neighbouring edges."""
     n_blocks = edges.size - 1
@@ -106,10 +111,15 @@ def n_cosines(n: int, n_independent: ArrayLike, n_axes: int = 1) -> Array:
     return np.minimum(np.clip(wanted, fewest, most), n - 1).astype(int)
 
 
+def sampling_stride(span: int) -> int:
+    """Return the distance between the coefficients that tell how smooth all of them are."""
+    return max(span // _SAMPLES_PER_SPAN, 1)
+
+
 def adaptive_mean_square(w: Array, span: int) -> AdaptiveMeanSquare:
     """Estimate each series in O(n), by `adaptive_dof`. One with a gap gets a NaN variance."""
     out = np.empty((len(w), len(AdaptiveMeanSquare._fields)))
-    adaptive_dof(w, max(span // _SAMPLES_PER_SPAN, 1), out)
+    adaptive_dof(w, sampling_stride(span), out)
     return AdaptiveMeanSquare(*out.T)
 
 
@@ -118,7 +128,7 @@ def independent_values(w: Array, span: int, variance: Array) -> Array:
 
     That is far fewer than n / span near a spectral peak. Outliers are clipped first.
     """
-    limit = _OUTLIER * np.sqrt(np.nan_to_num(variance))[:, None]
+    limit = OUTLIER * np.sqrt(np.nan_to_num(variance))[:, None]
     clipped = np.clip(w, -limit, limit)
     clipped[np.isnan(clipped)] = 0
     return np.minimum(adaptive_mean_square(clipped, span).dof, w.shape[1] / span)

@@ -1,99 +1,74 @@
-"""Wavelet covariance and correlation between series."""
+"""Wavelet covariance and correlation between series or fields."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from sklearn.utils.validation import check_is_fitted
 
-from skwave._base.analysis import Analysis, Needs, Output, Role, Work
+from skwave._base.channels import Channels
 from skwave._base.estimator import Analyser
-from skwave._base.level_labels import depth_settings, level_dimension
-from skwave._base.plan import Outline, Plan
-from skwave._base.unused import InWindows
+from skwave._base.feature_maker import FeatureMaker
+from skwave._base.level_labels import suffixes
+from skwave._base.plan import Outline
+from skwave._base.training import Training
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
 from skwave._support.checks import check_alpha, check_flag
 from skwave._support.docs import shared_docs
-from skwave._support.limits import check_fits_in_memory
-from skwave._types import Array
-from skwave._wavelets.depth import choose_depth
-from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
-from skwave.variance._covariance_result import WaveletCovarianceResult, levels_of
-from skwave.variance._dispersion import Dispersion, dispersion, dispersion_bounds
-
-_MATRICES_AT_ONCE = 20  # for each level: nine outputs, and as many while they are gathered
+from skwave.filters import WaveletLike, wavelet_filter
+from skwave.variance._coefficients import Levels
+from skwave.variance._covariance_result import WaveletCovarianceResult
+from skwave.variance._joint.features import CasePlan, FeaturePlan, SeriesPlan
+from skwave.variance._joint.plan import outline_of_cases
+from skwave.variance._level_plan import check_diagonal, choose_depths
 
 
-@dataclass(frozen=True)
-class CovariancePlan(Plan):
-    """A matrix of covariances for each level."""
-
-    wavelet: WaveletFilter
-    depth: int
-    robust: bool
-    alpha: float
-
-    @property
-    def n_levels(self) -> int:
-        return self.depth
-
-    def _matrices(self, x: Array) -> dict[str, Array]:
-        levels = levels_of(x, self.wavelet, self.depth)
-        by_level = [dispersion(w, 2**j, self.robust) for j, w in enumerate(levels, 1)]
-        found = Dispersion(*map(np.array, zip(*by_level, strict=True)))
-        absent = np.isnan(x).all(axis=1)
-        found.covariance[:, absent] = found.covariance[:, :, absent] = np.nan
-        limits = dispersion_bounds(found, self.alpha)
-        return {**found._asdict(), **limits._asdict(), "observations": x.copy()}
-
-    def analysis(self, batch: Batch) -> Analysis:
-        size = _MATRICES_AT_ONCE * self.depth * batch.n_series**2
-        check_fits_in_memory(size, "The matrices", "Pass fewer series.")
-        level = level_dimension(batch.axis, self.depth)
-        pairs = (level, Role.SERIES, Role.OTHER_SERIES)
-        outputs = {
-            "covariance": Output("covariance", pairs, power=2),
-            "correlation": Output("correlation", pairs),
-            "covariance_lower": Output("covariance lower", pairs, power=2),
-            "covariance_upper": Output("covariance upper", pairs, power=2),
-            "correlation_lower": Output("correlation lower", pairs),
-            "correlation_upper": Output("correlation upper", pairs),
-            "covariance_error": Output("covariance error", pairs, power=2),
-            "z_error": Output("z error", pairs),
-            "error_dof": Output("degrees of freedom of the errors", pairs),
-            "n_coefficients": Output("number of coefficients", (level,), kind="count"),
-            "observations": Output("the series", (Role.SERIES, Role.TIME), power=1),
-        }
-        needs = Needs(usable=InWindows(self.wavelet.length, jointly=True))
-        settings = depth_settings(self.wavelet, self.depth)
-        return Analysis(self._matrices, outputs, needs, settings, Work.JOINT)
+def _series_names(batch: Batch) -> tuple[str, ...]:
+    """Name the series of a batch with one dimension, for the features."""
+    series = Channels.of(batch.dims[0], batch)
+    if series.labels:
+        return series.names
+    return tuple(f"series{number}" for number in range(series.size))
 
 
 @shared_docs
-class WaveletCovariance(Analyser[CovariancePlan]):
-    """Split the covariance and correlation of two or more series by scale.
+class WaveletCovariance(FeatureMaker[FeaturePlan], Analyser[FeaturePlan]):
+    """Split the covariance and correlation of two or more series, or fields, by scale.
 
-    X holds the series along one dimension. They are analysed together, in memory.
+    X holds the series along one dimension, or is (cases, channels, time) for a matrix for each
+    case. The series are analysed together, in memory.
+
+    With channels, `transform` gives a row for each case: at each level, the log variance of each
+    channel and the correlation of each pair. Without, it gives a row for each series: its
+    correlations with the series of `fit`, whose times it must share.
 
     Parameters
     ----------
     $wavelet
-    n_levels : int, optional
-        The depth. By default the deepest whose filter spans at most half the series.
+        A small field has few levels unless this is ``"haar"``.
+    n_levels : int or pair of int, optional
+        The depth, which a field may have for each axis. By default the deepest whose filter
+        spans at most half the series.
     robust : bool
         Use medians of squares in place of means. The matrices are still positive semi-definite.
+    diagonal : bool
+        For fields, use only the pairs of equal levels.
     $alpha
-    $dim
+    $field_dim
+    channel_dim : str or int, optional
+        The dimension of the series that are related to each other. Any others count cases. An
+        array with two axes beside `dim` has its channels along the second of them by default.
     $sampling_interval
     $nan_policy
+    n_jobs : int, optional
+        The number of threads, as in joblib.
 
     Attributes
     ----------
     result_ : WaveletCovarianceResult
-        With ``covariance``, ``correlation`` and their bounds.
-    n_levels_ : int
+        With ``covariance``, ``correlation``, their bounds and ``pvalue``.
+    n_levels_ : int or pair of int
         The depth in use.
 
     References
@@ -109,57 +84,90 @@ class WaveletCovariance(Analyser[CovariancePlan]):
     >>> lagged = fitted.cross_correlation(5).sel(level=1, series=0, other_series=1)
     >>> float(lagged.idxmax())
     3.0
+    >>> recordings = np.random.default_rng(0).normal(size=(10, 2, 200))
+    >>> sw.WaveletCovariance(n_levels=1).fit(recordings).get_feature_names_out()[1:].tolist()
+    ['channel1__log_variance_W1', 'channel0__channel1__correlation_W1']
     """
 
     _result_class = WaveletCovarianceResult
+    _takes_fields = True
 
     def __init__(
         self,
         wavelet: WaveletLike = "la8",
         *,
-        n_levels: int | None = None,
+        n_levels: int | tuple[int, int] | None = None,
         robust: bool = False,
+        diagonal: bool = False,
         alpha: float = 0.05,
         dim: Dim = None,
+        channel_dim: str | int | None = None,
         sampling_interval: Any = None,
         nan_policy: str = "omit",
+        n_jobs: int | None = None,
     ) -> None:
         self.wavelet = wavelet
         self.n_levels = n_levels
         self.robust = robust
+        self.diagonal = diagonal
         self.alpha = alpha
         self.dim = dim
+        self.channel_dim = channel_dim
         self.sampling_interval = sampling_interval
         self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
 
     @property
     def _is_joint(self) -> bool:
         return True
 
-    def _read(self, X: Any, dim: Dim, supervised: bool = False) -> Batch:
-        batch = super()._read(X, dim, supervised)
-        if len(batch.dims) != 1 or batch.n_series < 2:
+    def _channels_in(self, batch: Batch) -> Channels | None:
+        """Return the channels of the cases, or None if X is one group of series."""
+        channels = None
+        if self.channel_dim is not None:
+            channels = Channels.of(self.channel_dim, batch)
+        elif len(batch.dims) == 2 and batch.layout.kind == "array":
+            channels = Channels.of(batch.dims[1], batch)
+        n_related = batch.n_series if channels is None else channels.size
+        if n_related < 2 or (channels is None and len(batch.dims) != 1):
             raise ValueError(
-                f"X must hold two or more series along one dimension; got n_samples="
-                f"{batch.n_series} along {len(batch.dims)}. Pass [x, y] or a table, or stack the "
-                "dimensions."
+                f"X must hold two or more series along one dimension; got n_samples={n_related} "
+                f"along {len(batch.dims)}. Pass [x, y] or a table, stack the dimensions, or name "
+                "in channel_dim the one whose series are related."
             )
-        return batch.avoiding({"lag", "pair"})  # the result's methods add those
+        return channels
 
-    def _plan(self, outline: Outline) -> CovariancePlan:
+    def _choose_levels(self, outline: Outline) -> Levels:
         wavelet = wavelet_filter(self.wavelet)
-        depth = choose_depth(
-            self.n_levels,
-            outline.axis.size,
-            wavelet.width,
-            wavelet,
-            preferred=lambda j: 2 * wavelet.width(j),
-            whole=outline.whole_windows,
+        depths = choose_depths(
+            self.n_levels, outline, wavelet, wavelet.width, preferred=lambda j: 2 * wavelet.width(j)
         )
-        robust = check_flag("robust", self.robust)
-        return CovariancePlan(wavelet, depth, robust, check_alpha(self.alpha))
+        return Levels(wavelet, depths, check_diagonal(self.diagonal, outline))
 
-    def cross_correlation(self, max_lag: int) -> xr.DataArray:
-        """Return ``result_.cross_correlation(max_lag)``."""
+    def _prepare(self, X: Any, y: Any) -> tuple[Batch, Training, FeaturePlan]:
+        whole = self._read(X, self.dim, supervised=y is not None)
+        channels = self._channels_in(whole)
+        batch = whole.trimmed().loaded()
+        training = Training.of(X, whole, batch)
+        if channels is not None:
+            batch = channels.last(batch)
+        levels = self._choose_levels(outline_of_cases(batch))
+        settings = levels, check_flag("robust", self.robust), check_alpha(self.alpha)
+        ends = tuple(suffixes(batch.axes))
+        plan: FeaturePlan
+        if channels is None:
+            fitted = np.array(batch.values, dtype=float)
+            plan = SeriesPlan(
+                *settings, _series_names(batch), ends, fitted, whole.axes, training.start
+            )
+        else:
+            plan = CasePlan(*settings, channels.names, ends, channels)
+        return batch.avoiding({"lag", "pair"}), training, plan  # the result's methods add those
+
+    def _trim_again(self, batch: Batch) -> Batch:
+        return self._settled.arranged(batch)
+
+    def cross_correlation(self, max_lag: int, *, alpha: float | None = None) -> xr.DataArray:
+        """Return ``result_.cross_correlation(max_lag, alpha=alpha)``."""
         check_is_fitted(self, "result_")
-        return self.result_.cross_correlation(max_lag)
+        return self.result_.cross_correlation(max_lag, alpha=alpha)

@@ -75,6 +75,20 @@ def _diagonal_dimension(axes: tuple[TimeAxis, ...], depth: int) -> Dimension:
     return Dimension("level", depth, coords)
 
 
+def level_dimensions(levels: Levels, axes: tuple[TimeAxis, ...]) -> tuple[Dimension, ...]:
+    """Declare the dimensions of an output by level."""
+    if levels.diagonal:
+        return (_diagonal_dimension(axes, min(levels.depths)),)
+    return tuple(map(level_dimension, axes, levels.depths, suffixes(axes)))
+
+
+def level_names(levels: Levels, suffixes: tuple[str, ...]) -> list[str]:
+    """Name each level by the filter on each axis, as ``W3`` or ``W1_y_W2_x``."""
+    return [
+        "_".join(f"W{j}{end}" for j, end in zip(level, suffixes, strict=True)) for level in levels
+    ]
+
+
 @dataclass(frozen=True, kw_only=True)
 class LevelPlan(Plan):
     """Variances at the levels of series or fields."""
@@ -95,20 +109,11 @@ class LevelPlan(Plan):
         return replace(self, floor=floor_below(result._dataset.variables["variance"]))
 
     def feature_names(self, n: int) -> list[str]:
-        """Name each level by the filter on each axis, as ``W3`` or ``W1_y_W2_x``."""
         prefix = "log_variance" if self.log else "variance"
-        return [
-            prefix + "".join(f"_W{j}{end}" for j, end in zip(level, self.suffixes, strict=True))
-            for level in self.levels
-        ]
+        return [f"{prefix}_{name}" for name in level_names(self.levels, self.suffixes)]
 
     def _usable(self) -> Callable[[Array], Array]:
         return InWindows(self.levels.wavelet.length)
-
-    def _dimensions(self, axes: tuple[TimeAxis, ...]) -> tuple[Dimension, ...]:
-        if self.levels.diagonal:
-            return (_diagonal_dimension(axes, min(self.levels.depths)),)
-        return tuple(map(level_dimension, axes, self.levels.depths, suffixes(axes)))
 
     def _declare(
         self,
@@ -118,7 +123,7 @@ class LevelPlan(Plan):
         **settings: Any,
     ) -> Analysis:
         """Declare the usual outputs and `extras`, all by level."""
-        dims, wavelet = self._dimensions(batch.axes), self.levels.wavelet
+        dims, wavelet = level_dimensions(self.levels, batch.axes), self.levels.wavelet
         outputs = {
             name: replace(output, dims=dims) for name, output in {**_BY_LEVEL, **extras}.items()
         }

@@ -51,6 +51,7 @@ def outputs():
             x[0, :156].reshape(12, 13)
         ),
         "robust": sw.MWaveletVariance("haar", n_levels=1).fit(long).result_.upper,
+        "covariance": sw.WaveletCovariance("haar", n_levels=1).fit([long, long**2]).result_.z_error,
         "homogeneity": sw.VarianceHomogeneityTest(n_levels=1).fit(gappy).result_.statistic,
         "exact": sw.FDExactMLE().fit(x[0, :18]).result_.llf,
         "long memory": sw.LongMemory().fit(gappy[0, :44]).result_.quantiles,
