@@ -15,6 +15,10 @@ from skwave._support.checks import check_flag
 from skwave._support.docs import shared_docs
 from skwave.features._cases import as_cases, find_channels, with_one_channel_axis
 from skwave.features._catalogue import Feature
+from skwave.features._images.pixels import pixel_features
+from skwave.features._images.plan import ImagePlan, plan_for_images
+from skwave.features._images.regions import region_features
+from skwave.features._images.scene import Scene, read_scene
 from skwave.features._plan import FeaturePlan, Request
 from skwave.features._ragged import lists_cases, stacked
 from skwave.features._series.plan import plan_for_series
@@ -28,6 +32,10 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
     The cases lie along the first axis: (cases, time), (cases, channels, time), or a list of
     series or of (channels, time) arrays, whose lengths may differ. `fit` looks only at the shape
     of X. `describe_features` defines every column.
+
+    With a pair for `dim` the cases are images, of one size or in a list, and any axis that is left
+    holds their channels. `transform_regions` and `transform_pixels` then give the same columns
+    for the parts of one image.
 
     Parameters
     ----------
@@ -132,10 +140,82 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
         table = pd.DataFrame(self._settled.list_features(), columns=Feature._fields)
         return table.set_index("name")
 
+    def transform_regions(self, image: Any, labels: Any) -> pd.DataFrame:
+        """Return a row of features for each region of an image, from its own pixels alone.
+
+        Parameters
+        ----------
+        image : array-like or DataArray
+            One image, laid out as a case was at `fit`. A lazy one is loaded.
+        labels : array-like or DataArray of int
+            The region of each pixel, as for ``skimage.measure.regionprops_table``. Zero, negative
+            and missing labels are background.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `transform`, indexed by the labels in rising order.
+
+        Examples
+        --------
+        >>> import numpy as np, skwave as sw
+        >>> image = np.arange(64.0).reshape(8, 8)
+        >>> features = sw.WaveletFeatures(dim=(-2, -1)).fit(image)
+        >>> features.transform_regions(image, np.where(image < 24, 1, 5))["mean"].to_dict()
+        {1: 11.5, 5: 43.5}
+        """
+        plan, scene = self._read_scene(image)
+        scene = scene.loaded()
+        self._apply_nan_policy(scene.batch)
+        return region_features(plan, scene, labels, self._caller.workers)
+
+    def transform_pixels(
+        self, image: Any, window: int | tuple[int, int], *, dtype: Any = "float32"
+    ) -> Any:
+        """Return for each pixel the features of the window around it.
+
+        Parameters
+        ----------
+        image : array-like or DataArray
+            One image, laid out as a case was at `fit`. If Dask backs it, the output is lazy.
+        window : int or pair of int
+            The height and width in pixels; best those of the training tiles. A window is cut off
+            at the image's edges, and an even one has its extra pixel before the centre.
+        dtype : {"float32", "float64"}
+            The type of the output. The sums are always made in float64.
+
+        Returns
+        -------
+        ndarray, Dask array or DataArray
+            The image's two dimensions, and then the columns of `transform`.
+
+        Examples
+        --------
+        >>> import numpy as np, skwave as sw
+        >>> image = np.random.default_rng(0).normal(size=(64, 96))
+        >>> features = sw.WaveletFeatures(dim=(-2, -1)).fit(sw.cut_tiles(image, 32))
+        >>> features.transform_pixels(image, 32).shape
+        (64, 96, 36)
+        """
+        plan, scene = self._read_scene(image)
+        caller = self._caller
+        return pixel_features(plan, scene, window, dtype, caller.workers, caller.refuses_missing)
+
+    def _read_scene(self, image: Any) -> tuple[ImagePlan, Scene]:
+        check_is_fitted(self)
+        if not isinstance(self._settled, ImagePlan):
+            raise ValueError(
+                f"Regions and pixels belong to images, but fit saw series (dim={self.dim!r}). "
+                "Fit with a pair for dim, such as dim=(-2, -1)."
+            )
+        scene = read_scene(image, self.dim, self._training.layout, self._channels)
+        self._apply_nan_policy(scene.batch)
+        return self._settled, scene
+
     @staticmethod
     def _plan_for(request: Request) -> FeaturePlan:
         if len(request.shape) == 2:
-            raise ValueError("dim names a field, but this method takes series. Name one dim.")
+            return plan_for_images(request)
         return plan_for_series(request)
 
     def _read(self, X: Any, dim: Dim, supervised: bool = False) -> Batch:

@@ -67,6 +67,10 @@ def outputs():
         found[f"imodwt {wavelet}"] = sw.imodwt(found[f"modwt {wavelet}"])
         found[f"field {wavelet}"] = sw.modwt(x[0, :72].reshape(8, 9), wavelet, (2, 3), dim=(0, 1))
     found["float32"] = sw.dwt(x.astype(np.float32), n_levels=2)
+    masked = np.where(np.eye(9, 10), np.nan, x[0, :90].reshape(9, 10))
+    textures = sw.WaveletFeatures(n_levels=2, dim=(-2, -1)).fit(masked)
+    found["texture"] = textures.transform(masked)
+    found["texture map"] = textures.transform_pixels(masked, 7, dtype="float64")
     found |= recursions()
     return {name: np.asarray(values) for name, values in found.items()}
 

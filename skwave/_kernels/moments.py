@@ -1,0 +1,101 @@
+"""The moments of a set of pixels in two channels, which may be the same one."""
+
+import math
+
+from skwave._kernels.jit import inlined, inner, kernel, reduction, wide_vectors
+from skwave._types import Array
+
+# Of the pixels that both channels have: how many, the means, and the sums of squares and of
+# products about them. LEAN is the first channel's sum of cubes over its sum of squares, which
+# overflows no sooner than the squares do.
+N_SEEN, MEAN, OTHER_MEAN, SQUARES, OTHER_SQUARES, PRODUCTS, LEAN = range(7)
+N_MOMENTS = 7
+
+
+@inlined
+def merge_moments(first: Array, second: Array, out: Array) -> None:
+    """Give the moments of two sets taken together, by expanding each about their common mean."""
+    n_first, n_second = first[N_SEEN], second[N_SEEN]
+    n = n_first + n_second
+    share = n_second / n if n > 0 else 0.0
+    weight = n_first * share
+    step, other_step = second[MEAN] - first[MEAN], second[OTHER_MEAN] - first[OTHER_MEAN]
+    between = weight * step * step
+    squares = first[SQUARES] + second[SQUARES] + between
+    out[N_SEEN] = n
+    out[MEAN] = first[MEAN] + share * step
+    out[OTHER_MEAN] = first[OTHER_MEAN] + share * other_step
+    out[SQUARES] = squares
+    out[OTHER_SQUARES] = (
+        first[OTHER_SQUARES] + second[OTHER_SQUARES] + weight * other_step * other_step
+    )
+    out[PRODUCTS] = first[PRODUCTS] + second[PRODUCTS] + weight * step * other_step
+    out[LEAN] = 0.0
+    if squares > 0:
+        out[LEAN] = (
+            first[SQUARES] / squares * (first[LEAN] - 3 * share * step)
+            + second[SQUARES] / squares * (second[LEAN] + 3 * (1 - share) * step)
+            + between / squares * (1 - 2 * share) * step
+        )
+
+
+@reduction
+def _add_powers(first: Array, second: Array, unit: float, out: Array) -> tuple[float, float]:
+    """Write the count and the sums of squares and products about the means in `out`.
+
+    Return the sums of the deviations. Cubes are added up in terms of `unit`.
+    """
+    wide_vectors()
+    mean, other_mean, per_unit = out[MEAN], out[OTHER_MEAN], 1 / unit
+    count = total = other_total = squares = other_squares = products = cubes = 0.0
+    for i in range(first.size):
+        one, other = _deviations(first[i], second[i], mean, other_mean)
+        count += 0.0 if math.isnan(first[i] + second[i]) else 1.0
+        total += one
+        other_total += other
+        squares += one * one
+        other_squares += other * other
+        products += one * other
+        cubes += _cube(one, per_unit)
+    out[N_SEEN], out[PRODUCTS] = count, products
+    out[SQUARES], out[OTHER_SQUARES] = squares, other_squares
+    out[LEAN] = cubes
+    return total, other_total
+
+
+@inlined
+def _deviations(one: float, other: float, mean: float, other_mean: float) -> tuple[float, float]:
+    """Subtract the means. Outside the reduction, this cannot be put off until after the sum."""
+    is_seen = not math.isnan(one + other)
+    return (one - mean if is_seen else 0.0), (other - other_mean if is_seen else 0.0)
+
+
+@inlined
+def _cube(value: float, per_unit: float) -> float:
+    scaled = value * per_unit
+    return scaled * scaled * scaled
+
+
+@inner
+def _moments(first: Array, second: Array, out: Array) -> None:
+    for i in range(first.size):
+        if not math.isnan(first[i] + second[i]):
+            # Starting from a pixel, an offset costs no digits and a constant is exact.
+            out[MEAN], out[OTHER_MEAN] = first[i], second[i]
+            break
+    else:
+        return
+    total, other_total = _add_powers(first, second, 1.0, out)
+    out[MEAN] += total / out[N_SEEN]
+    out[OTHER_MEAN] += other_total / out[N_SEEN]
+    unit = math.sqrt(out[SQUARES]) if out[SQUARES] > 0 else 1.0
+    _add_powers(first, second, unit, out)
+    if out[SQUARES] > 0:
+        out[LEAN] *= unit * (unit * unit / out[SQUARES])
+
+
+@kernel
+def whole_moments(first: Array, second: Array, out: Array) -> None:
+    """Write the moments of each pair of flat images to a row of `out`, which holds zeros."""
+    for k in range(len(out)):
+        _moments(first[k], second[k], out[k])
