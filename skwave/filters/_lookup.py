@@ -8,6 +8,7 @@ import numpy as np
 import pywt
 from numpy.typing import ArrayLike
 
+from skwave.filters._best_localised import FLIPPED_ZEROS, best_localised
 from skwave.filters._filter import WaveletFilter
 from skwave.filters._polish import Taps, moment_rows, orthonormality_errors, polish
 
@@ -15,7 +16,8 @@ WaveletLike: TypeAlias = str | WaveletFilter | pywt.Wavelet | ArrayLike
 
 _CHOICES = (
     "Use 'haar', 'd4' to 'd20', 'la8' to 'la20' (even lengths), 'c6' to 'c30' (multiples of 6), "
-    "one of PyWavelets' 'db', 'sym' or 'coif' wavelets, or orthonormal scaling coefficients."
+    "'bl14', 'bl18', 'bl20', one of wmtsa's names such as 's8', one of PyWavelets' 'db', 'sym' or "
+    "'coif' wavelets, or orthonormal scaling coefficients."
 )
 
 
@@ -28,7 +30,9 @@ class _Family(NamedTuple):
 
 # Extremal phase, least asymmetric and coiflet, by our prefix.
 _FAMILIES = {"d": _Family("db", 2), "la": _Family("sym", 2), "c": _Family("coif", 6)}
-_SHORTEST_LEAST_ASYMMETRIC = 8  # taps; a shorter one is the extremal phase filter
+# The R package wmtsa calls the least asymmetric filters symmlets, and the best localised ones "l".
+_WMTSA_PREFIXES = {"s": "la", "l": "bl"}
+_SHORTEST_LEAST_ASYMMETRIC = 8  # taps; a shorter one, or best localised one, is extremal phase
 _LONGEST_PUBLISHED_DELAY = 20  # taps of a least asymmetric filter
 # The delays of Percival and Walden (2000, equation 112e) that differ from L / 2 - 1.
 _LEAST_ASYMMETRIC_DELAYS = {10: 5, 14: 5, 18: 9}
@@ -44,9 +48,10 @@ def wavelet_filter(wavelet: WaveletLike) -> WaveletFilter:
     Parameters
     ----------
     wavelet : str, pywt.Wavelet, WaveletFilter or array-like
-        ``"haar"``, ``"d4"`` to ``"d20"``, ``"la8"`` to ``"la20"`` or ``"c6"`` to ``"c30"``, in
-        any case and also as ``"LA(8)"``; an orthogonal wavelet of PyWavelets, by name or as an
-        object; or scaling coefficients.
+        ``"haar"``, ``"d4"`` to ``"d20"``, ``"la8"`` to ``"la20"``, ``"c6"`` to ``"c30"``, or
+        the best localised ``"bl14"``, ``"bl18"`` and ``"bl20"``, in any case and also as
+        ``"LA(8)"``; a name from R's wmtsa, such as ``"s8"`` or ``"l14"``; an orthogonal wavelet of
+        PyWavelets, by name or as an object; or scaling coefficients.
 
     Returns
     -------
@@ -90,13 +95,17 @@ def _pywt_name(family: str, length: int) -> str | None:
 
 
 def _family_and_length(text: str) -> tuple[str, int] | None:
-    """Read a name in our style or in that of PyWavelets."""
+    """Read a name in our style, or in that of wmtsa or PyWavelets."""
     if text == "haar":
         return "d", 2
     match = re.fullmatch(r"([a-z]+)(\d+)", text)
     if match is None:
         return None
     prefix, number = match[1], int(match[2])
+    if prefix in _WMTSA_PREFIXES:
+        prefix = "d" if number < _SHORTEST_LEAST_ASYMMETRIC else _WMTSA_PREFIXES[prefix]
+    if prefix == "bl":
+        return (prefix, number) if number in FLIPPED_ZEROS else None
     if prefix in _FAMILIES:
         return prefix, number
     for family, theirs in _FAMILIES.items():
@@ -109,6 +118,8 @@ def _family_and_length(text: str) -> tuple[str, int] | None:
 def _from_name(name: str) -> WaveletFilter:
     text = re.sub(r"[\s()]", "", name.lower())
     parsed = _family_and_length(text)
+    if parsed is not None and parsed[0] == "bl":
+        return _best_localised(parsed[1])
     if parsed is None or _pywt_name(*parsed) is None:
         problem = "is biorthogonal" if text.startswith(("bior", "rbio")) else "is not known here"
         raise ValueError(
@@ -140,6 +151,12 @@ def _tabulated(family: str, length: int) -> WaveletFilter:
     if family == "la" and length > _LONGEST_PUBLISHED_DELAY:
         delay = round(_centre_of_energy(g))
     return _build(name, g, moments, delay)
+
+
+@cache
+def _best_localised(length: int) -> WaveletFilter:
+    g = polish(best_localised(length), length // 2)
+    return _build(f"bl{length}", g, length // 2, round(_centre_of_energy(g)))
 
 
 @lru_cache(maxsize=64)

@@ -85,3 +85,23 @@ def test_rounded_coefficients_are_polished():
 def test_errors_list_what_works(bad):
     with pytest.raises(ValueError, match="'la8' to 'la20'"):
         wavelet_filter(bad)
+
+
+def test_wmtsas_names():
+    for length in range(2, 22, 2):
+        ours = f"la{length}" if length >= 8 else f"d{length}"
+        assert wavelet_filter(f"s{length}") is wavelet_filter(ours)
+    assert wavelet_filter("l6") is wavelet_filter("d6")
+    with pytest.raises(ValueError, match="'l8' is not known"):
+        wavelet_filter("l8")
+
+
+@pytest.mark.parametrize(
+    ("length", "delay", "peak"), [(14, 5, 0.78192159), (18, 11, 0.73747076), (20, 9, 0.76695484)]
+)
+def test_best_localised_filters_are_the_published_ones(length, delay, peak):
+    found, f = wavelet_filter(f"l{length}"), np.linspace(0, 0.5, 9)
+    assert (found.name, found.delay) == (f"bl{length}", delay)
+    assert found.scaling[delay] == pytest.approx(peak, abs=1e-8)
+    gain = np.abs(np.fft.rfft(found.scaling, 32)[::2]) ** 2
+    assert gain == pytest.approx(wavelet_filter(f"d{length}").squared_gain(f, 1, "scaling"))
