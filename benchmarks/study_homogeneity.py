@@ -1,10 +1,13 @@
 """Size and power of the tests for changes of variance. About a minute."""
 
+import warnings
+
 import numpy as np
 from common import show
 
 import skwave as sw
 
+warnings.simplefilter("ignore", sw.AssumptionWarning)
 rng = np.random.default_rng(2)
 N, RUNS = 1024, 20_000
 fd = sw.FDProcess(0.4).simulate(N, RUNS, random_state=rng)

@@ -49,3 +49,43 @@ def cusum_statistics(w: Array, out: Array) -> None:
         out[row, 1] = column
         out[row, 2] = kurtosis
         out[row, 3] = n
+
+
+@kernel
+def rank_shares(sizes: Array, order: Array, counts: Array, tolerance: Array, out: Array) -> None:
+    """Set `out` to rank / (count + 1) for each value of a row, and leave it alone at NaNs.
+
+    `order` sorts each row, with its NaNs last. Values within the row's tolerance of the smallest
+    of them are tied, and share their mean rank.
+    """
+    for row in range(sizes.shape[0]):
+        values, columns, count = sizes[row], order[row], counts[row]
+        start = 0
+        while start < count:
+            highest_tie = values[columns[start]] + tolerance[row]
+            stop = start + 1
+            while stop < count and values[columns[stop]] <= highest_tie:
+                stop += 1
+            share = (start + stop + 1) / (2 * (count + 1))
+            for k in range(start, stop):
+                out[row, columns[k]] = share
+            start = stop
+
+
+@kernel
+def block_sums(scores: Array, counts: Array, out: Array) -> None:
+    """Sum each row, less its mean, over blocks with nearly equal counts. NaNs are skipped."""
+    n_blocks = out.shape[1]
+    for row in range(scores.shape[0]):
+        total = 0.0
+        for score in scores[row]:
+            if not np.isnan(score):
+                total += score
+        mean = total / counts[row]
+        blocks_per_value = n_blocks / counts[row]
+        out[row] = 0
+        k = 0
+        for score in scores[row]:
+            if not np.isnan(score):
+                out[row, int((k + 0.5) * blocks_per_value)] += score - mean
+                k += 1

@@ -12,15 +12,17 @@ from skwave._base.level_labels import depth_settings, level_dimension
 from skwave._base.plan import Outline, Plan
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
-from skwave._support.checks import check_alpha, check_count, check_flag, check_length
+from skwave._support.checks import check_alpha, check_count, check_length
 from skwave._support.docs import shared_docs
 from skwave._support.limits import check_fits_in_memory
 from skwave._types import Array
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.homogeneity._change_points_result import VarianceChangePointsResult
 from skwave.homogeneity._columns import FEWEST
+from skwave.homogeneity._doubts import find_doubtful
+from skwave.homogeneity._null import Null
 from skwave.homogeneity._search import Changes, find_changes
-from skwave.homogeneity._shared import coefficient_outputs, cusum_needs, settle_depth
+from skwave.homogeneity._shared import check_tails, coefficient_outputs, cusum_needs, settle_depth
 
 _VALUES_FOR_A_CHANGE = 10  # its four outputs, and what labelling its time takes
 
@@ -31,7 +33,7 @@ class ChangePointsPlan(Plan):
 
     wavelet: WaveletFilter
     depth: int
-    heavy_tails: bool
+    null: Null
     alpha: float
     min_size: int | None
     max_changes: int
@@ -42,14 +44,16 @@ class ChangePointsPlan(Plan):
 
     def _search(self, x: Array) -> Changes:
         return find_changes(
-            x,
-            self.wavelet,
-            self.depth,
-            self.heavy_tails,
-            self.alpha,
-            self.min_size,
-            self.max_changes,
+            x, self.wavelet, self.depth, self.null, self.alpha, self.min_size, self.max_changes
         )
+
+    def _search_and_check(self, x: Array) -> Changes:
+        found = self._search(x)
+        to_check = (found.n_changes.sum(axis=1) > 0) & (not self.null.robust)
+        doubtful = find_doubtful(
+            x, self.wavelet, self.alpha, to_check, found.kurtosis, found.n_coefficients
+        )
+        return found._replace(doubtful=doubtful)
 
     def _count(self, x: Array) -> Array:
         return self._search(x).n_changes.astype(float)
@@ -69,7 +73,9 @@ class ChangePointsPlan(Plan):
             **coefficient_outputs(level),
         }
         settings = depth_settings(self.wavelet, self.depth)
-        return Analysis(self._search, outputs, cusum_needs(self.wavelet, FEWEST), settings)
+        return Analysis(
+            self._search_and_check, outputs, cusum_needs(self.wavelet, FEWEST), settings
+        )
 
     def features(self, batch: Batch) -> Analysis:
         needs = cusum_needs(self.wavelet, FEWEST)
@@ -93,6 +99,9 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         The depth. By default the deepest level with eight coefficients.
     heavy_tails : bool
         Allow for heavy tails, as in :class:`VarianceHomogeneityTest`.
+    robust : bool
+        Use the robust test of :class:`VarianceHomogeneityTest`, which holds on rain, counts and
+        returns. `alpha` is then the chance of a false change at any level, not at each.
     min_size : int, optional
         The fewest values in a segment. By default ``4 * 2**level``.
     max_changes : int
@@ -136,6 +145,7 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         *,
         n_levels: int | None = None,
         heavy_tails: bool = False,
+        robust: bool = False,
         min_size: int | None = None,
         max_changes: int = 50,
         alpha: float = 0.05,
@@ -149,6 +159,7 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         self.wavelet = wavelet
         self.n_levels = n_levels
         self.heavy_tails = heavy_tails
+        self.robust = robust
         self.min_size = min_size
         self.max_changes = max_changes
         self.alpha = alpha
@@ -171,7 +182,7 @@ class VarianceChangePoints(FeatureMaker[ChangePointsPlan], Analyser[ChangePoints
         return ChangePointsPlan(
             wavelet,
             depth,
-            heavy_tails=check_flag("heavy_tails", self.heavy_tails),
+            null=check_tails(self.heavy_tails, self.robust),
             alpha=check_alpha(self.alpha),
             min_size=self.min_size,
             max_changes=max_changes,

@@ -28,6 +28,9 @@ class VarianceChangePointsResult(CusumResult):
         The columns of `change_points`, along ``change`` and padded with missing values.
     variance : DataArray
         The wavelet variance of the whole series.
+    doubtful : DataArray
+        Whether changes are reported in heavy-tailed or clustered coefficients, in which the robust
+        test finds none.
 
     Examples
     --------
@@ -76,11 +79,14 @@ class VarianceChangePointsResult(CusumResult):
         return {**super()._facts(), "Levels": self.level.size, "Changes": int(self.n_changes.sum())}
 
     def _notes(self) -> list[str]:
-        return [
-            "Each level is searched on its own, and shows a false change with a chance of about "
-            "alpha. A location is the last time before a change.",
-            *self._tail_notes(),
-        ]
+        if self._is_robust:
+            chance = "The chance of a false change, at any of the levels, is about alpha."
+        else:
+            chance = (
+                "Each level is searched on its own, and shows a false change with a chance of "
+                "about alpha."
+            )
+        return [f"{chance} A location is the last time before a change.", *self._tail_notes()]
 
     def _warnings(self) -> list[str]:
         messages = super()._warnings()

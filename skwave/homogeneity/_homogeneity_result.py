@@ -1,11 +1,16 @@
 """The result of the test for homogeneity of variance."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+import xarray as xr
 
 from skwave._base.tables import format_cell
 from skwave._input.time_axis import format_label
+from skwave._support.checks import check_alpha
+from skwave._types import Array
+from skwave.homogeneity._null import Null
 from skwave.homogeneity._shared import CusumResult
 from skwave.plotting import COLOURS, drawable, finish, get_axes, plain, scale_axis, style, time_axis
 
@@ -13,6 +18,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_CURVES = 4
+_MOSTLY_MEAN = 0.5  # a share of the sum of squares, beyond which D shows little of the variance
+
+
+def _critical_values(n: Array, null: Null, alphas: list[float]) -> Array:
+    """Return a critical value for each count n and each alpha. A count of zero gives NaN."""
+    values = np.full((*n.shape, len(alphas)), np.nan)
+    for count in np.unique(n[n > 0]).tolist():
+        values[n == count] = [null.critical_value(alpha, int(count)) for alpha in alphas]
+    return values
 
 
 class VarianceHomogeneityResult(CusumResult):
@@ -28,7 +42,10 @@ class VarianceHomogeneityResult(CusumResult):
         For a change at any level, corrected for the number of levels with eight coefficients.
     curve : DataArray
         For one series of up to 2**17 values: the share of the sum of squares so far, less the
-        share of the time.
+        share of the time. The robust test squares normal scores.
+    doubtful : DataArray
+        Whether the test rejects on heavy-tailed or clustered coefficients, and the robust one does
+        not.
 
     Examples
     --------
@@ -51,8 +68,60 @@ class VarianceHomogeneityResult(CusumResult):
         "location": "location",
     }
 
+    def critical_values(self, alpha: float | Sequence[float] = (0.1, 0.05, 0.01)) -> xr.DataArray:
+        """Return the critical values of D at several levels of significance.
+
+        Parameters
+        ----------
+        alpha : float or list of float
+            By default those of Whitcher et al. (2002), Table 5.
+
+        Returns
+        -------
+        xarray.DataArray
+            Like ``critical_value``, with the dimension ``alpha`` added.
+        """
+        alphas = [check_alpha(one) for one in np.ravel(np.array(alpha, object))]
+        null = self._null()
+        if null.kind == "monte-carlo" and min(alphas, default=1) * null.n_draws < 1:
+            raise ValueError(
+                f"alpha={min(alphas):g} is too small for n_resamples={null.n_draws}. Raise either."
+            )
+        counts = self.n_coefficients.where(self.statistic.notnull(), 0)
+        if "alpha" in counts.coords or "alpha" in counts.dims:  # a name of the input's
+            counts = counts.rename(alpha="input_alpha")
+        values = xr.apply_ufunc(
+            _critical_values,
+            counts,
+            kwargs={"null": null, "alphas": alphas},
+            output_core_dims=[["alpha"]],
+            dask="parallelized",
+            output_dtypes=[float],
+            dask_gufunc_kwargs={"output_sizes": {"alpha": len(alphas)}},
+        )
+        values.attrs = dict(self.critical_value.attrs)
+        return values.assign_coords(alpha=alphas).rename("critical_value")
+
+    def _null(self) -> Null:
+        attrs = self._attrs
+        if self._is_robust:
+            return Null("asymptotic", robust=True)
+        # A result stored without its seed gets other draws, which are as good.
+        seed = int(attrs.get("null_seed", 0))
+        return Null(attrs["null"], bool(attrs["heavy_tails"]), int(attrs["n_resamples"]), seed)
+
+    def _doubts(self) -> list[str]:
+        doubts = super()._doubts()
+        if self._has("mean_share") and (off_centre := self.mean_share > _MOSTLY_MEAN).any():
+            doubts.append(
+                f"The mean makes up most of the sum of squares{self._among(off_centre)}, but "
+                "wavelet=None takes it to be zero. Subtract it, or use a wavelet."
+            )
+        return doubts
+
     def _facts(self) -> dict[str, Any]:
-        facts = {**super()._facts(), "Null": self._attrs["null"].replace("auto", "finite-sample")}
+        null = self._attrs["null"].replace("auto", "ranks" if self._is_robust else "finite-sample")
+        facts = {**super()._facts(), "Null": null}
         if not self._series_dims:
             return {**facts, "Overall p-value": format_cell(float(self.overall_pvalue))}
         n_rejected = int((self.overall_pvalue <= self._attrs["alpha"]).sum())
@@ -96,10 +165,11 @@ class VarianceHomogeneityResult(CusumResult):
         time_axis(ax, time, str(time.name))
         ax.axhline(0, color="0.6", lw=0.8)
         for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
-            name, look = f"level {k + 1}", style(number)
+            name, look = f"level {self.level.values[k]}", style(number)
             if self.reject[k]:
                 name += f": change after {format_label(self.location.values[k])}"
                 ax.axvline(drawable(self.location.values[k])[0], color=look["color"], ls=":", lw=1)
             width = 1.8 if self.reject[k] else 0.8
             ax.plot(drawable(time), self.curve[k], lw=width, label=plain(name), **look)
-        ax.set_ylabel("share of squares less share of time")
+        squares = "squared scores" if self._is_robust else "squares"
+        ax.set_ylabel(f"share of {squares} less share of time")

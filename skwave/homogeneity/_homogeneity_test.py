@@ -5,14 +5,23 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from skwave._base.analysis import Analysis, Output, Role, feature_row, single_output
+from skwave._base.analysis import (
+    Analysis,
+    Dimension,
+    Needs,
+    Output,
+    Role,
+    feature_row,
+    single_output,
+)
 from skwave._base.estimator import Analyser
 from skwave._base.feature_maker import FeatureMaker
-from skwave._base.level_labels import depth_settings, level_dimension
+from skwave._base.level_labels import band_limits, depth_settings, level_dimension, scale_coordinate
 from skwave._base.plan import Outline, Plan
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
-from skwave._support.checks import check_alpha, check_count, check_flag, check_length, check_option
+from skwave._input.time_axis import TimeAxis
+from skwave._support.checks import check_alpha, check_count, check_length, check_option
 from skwave._support.docs import shared_docs
 from skwave._support.limits import check_fits_in_memory
 from skwave._support.seeds import RandomState, root_seed
@@ -20,7 +29,7 @@ from skwave._wavelets.depth import dwt_length
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.homogeneity._homogeneity_result import VarianceHomogeneityResult
 from skwave.homogeneity._null import Null
-from skwave.homogeneity._shared import coefficient_outputs, cusum_needs, settle_depth
+from skwave.homogeneity._shared import check_tails, coefficient_outputs, cusum_needs, settle_depth
 from skwave.homogeneity._single_change import homogeneity_test, statistics
 
 _LONGEST_CURVE = 2**17  # a result keeps the curves of one series up to this length
@@ -28,21 +37,47 @@ _FEWEST_FOR_D = 2  # coefficients
 _COPIES_OF_DRAWS = 3  # in blocks, joined and sorted
 
 
+def _level_zero(axis: TimeAxis) -> Dimension:
+    """Declare the series itself as level 0, which has all the frequencies."""
+    coords = {
+        "level": ("level", [0]),
+        "scale": scale_coordinate(axis, "level", [1.0]),
+        **band_limits(axis, "level", [0.0], [0.5]),
+    }
+    return Dimension("level", 1, coords)
+
+
 @dataclass(frozen=True)
 class HomogeneityPlan(Plan):
     """A test of each level against the distribution `null`."""
 
-    wavelet: WaveletFilter
+    wavelet: WaveletFilter | None  # None tests the series itself, as its only level
     depth: int
     null: Null
     alpha: float
 
     @property
     def n_levels(self) -> int:
-        return self.depth
+        return 0 if self.wavelet is None else self.depth
+
+    @property
+    def _needs(self) -> Needs:
+        if self.wavelet is None:
+            return Needs(_FEWEST_FOR_D, variation=True)
+        return cusum_needs(self.wavelet, _FEWEST_FOR_D)
+
+    def _settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {"wavelet": "none", "n_levels": 0}
+        if self.wavelet is not None:
+            settings = depth_settings(self.wavelet, self.depth)
+        if self.null.kind == "monte-carlo":
+            settings["null_seed"] = self.null.seed  # to make the same draws for another alpha
+        return settings
 
     def analysis(self, batch: Batch) -> Analysis:
         level = level_dimension(batch.axis, self.depth)
+        if self.wavelet is None:
+            level = _level_zero(batch.axis)
         outputs = {
             "statistic": Output("D", (level,)),
             "pvalue": Output("p-value", (level,)),
@@ -52,6 +87,8 @@ class HomogeneityPlan(Plan):
             "overall_pvalue": Output("p-value over all levels"),
             **coefficient_outputs(level),
         }
+        if self.wavelet is None:
+            outputs["mean_share"] = Output("share of the mean in the sum of squares")
         keeps_curves = not batch.dims and batch.axis.size <= _LONGEST_CURVE
         if keeps_curves:
             outputs["curve"] = Output("cumulative sum of squares", (level, Role.TIME))
@@ -63,19 +100,18 @@ class HomogeneityPlan(Plan):
             alpha=self.alpha,
             curves=keeps_curves,
         )
-        needs = cusum_needs(self.wavelet, _FEWEST_FOR_D)
-        return Analysis(function, outputs, needs, depth_settings(self.wavelet, self.depth))
+        return Analysis(function, outputs, self._needs, self._settings())
 
     def features(self, batch: Batch) -> Analysis:
-        needed = dwt_length(self.wavelet, self.depth, _FEWEST_FOR_D)
-        check_length(batch.axis.size, needed, f"n_levels={self.depth}, as settled at fit,")
-        function = partial(
-            statistics, wavelet=self.wavelet, depth=self.depth, heavy_tails=self.null.heavy_tails
-        )
-        needs = cusum_needs(self.wavelet, _FEWEST_FOR_D)
-        return Analysis(single_output(function), feature_row(self.depth), needs)
+        if self.wavelet is not None:
+            needed = dwt_length(self.wavelet, self.depth, _FEWEST_FOR_D)
+            check_length(batch.axis.size, needed, f"n_levels={self.depth}, as settled at fit,")
+        function = partial(statistics, wavelet=self.wavelet, depth=self.depth, null=self.null)
+        return Analysis(single_output(function), feature_row(self.depth), self._needs)
 
     def feature_names(self, n: int) -> list[str]:
+        if self.wavelet is None:
+            return ["statistic"]
         return [f"statistic_W{j}" for j in range(1, self.depth + 1)]
 
 
@@ -87,7 +123,10 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
 
     Parameters
     ----------
-    $wavelet
+    wavelet : str, pywt.Wavelet, array-like or None
+        An orthonormal wavelet; see :func:`skwave.filters.wavelet_filter`. None tests the series
+        itself, as level 0. Its values are squared as they are, so they should be uncorrelated and
+        have a mean of zero, like the residuals of a model.
     n_levels : int, optional
         The depth. By default the deepest level with eight coefficients.
     null : {"auto", "monte-carlo", "asymptotic"}
@@ -96,6 +135,10 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
     heavy_tails : bool
         Scale the statistic by the coefficients' kurtosis, so that outliers do not pass for a
         change of variance. This costs some power.
+    robust : bool
+        Test the ranks of the coefficients' sizes, and allow for clusters of large ones. This holds
+        on rain, skewed flows, counts and returns, and keeps most of the power. The statistic is
+        then the D that has the same large-sample p-value.
     n_resamples : int
         The number of draws for ``null="monte-carlo"``.
     $alpha
@@ -126,17 +169,21 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
     array([0.155 , 0.1721, 0.0957, 0.2226])
     >>> int(test.result_.location.sel(level=1))
     720
+    >>> robust = sw.VarianceHomogeneityTest(robust=True).fit(sw.datasets.load_nile())
+    >>> bool(robust.result_.overall_pvalue < 0.05)
+    True
     """
 
     _result_class = VarianceHomogeneityResult
 
     def __init__(
         self,
-        wavelet: WaveletLike = "haar",
+        wavelet: WaveletLike | None = "haar",
         *,
         n_levels: int | None = None,
         null: str = "auto",
         heavy_tails: bool = False,
+        robust: bool = False,
         n_resamples: int = 9999,
         alpha: float = 0.05,
         dim: Dim = None,
@@ -151,6 +198,7 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
         self.n_levels = n_levels
         self.null = null
         self.heavy_tails = heavy_tails
+        self.robust = robust
         self.n_resamples = n_resamples
         self.alpha = alpha
         self.dim = dim
@@ -163,16 +211,32 @@ class VarianceHomogeneityTest(FeatureMaker[HomogeneityPlan], Analyser[Homogeneit
 
     def _checked_null(self, alpha: float) -> Null:
         kind = check_option("null", self.null, ("auto", "monte-carlo", "asymptotic"))
-        heavy_tails = check_flag("heavy_tails", self.heavy_tails)
-        if kind != "monte-carlo":
-            return Null(kind, heavy_tails)
+        usual = check_tails(self.heavy_tails, self.robust)
+        if kind == "auto":
+            return usual
+        if usual.robust:
+            raise ValueError(
+                f"null={kind!r} is for the paper's statistic, and robust=True has a distribution "
+                "of its own. Use null='auto'."
+            )
+        if kind == "asymptotic":
+            return Null(kind, usual.heavy_tails)
         n_draws = check_count("n_resamples", self.n_resamples, math.ceil(1 / alpha))
         size = _COPIES_OF_DRAWS * n_draws
         check_fits_in_memory(size, "The null distribution", "Lower n_resamples.")
-        return Null(kind, heavy_tails, n_draws, root_seed(self.random_state))
+        return Null(kind, usual.heavy_tails, n_draws, root_seed(self.random_state))
 
     def _plan(self, outline: Outline) -> HomogeneityPlan:
-        wavelet, alpha = wavelet_filter(self.wavelet), check_alpha(self.alpha)
+        alpha = check_alpha(self.alpha)
         null = self._checked_null(alpha)
+        if self.wavelet is None:
+            if self.n_levels is not None:
+                raise ValueError(
+                    f"n_levels={self.n_levels!r} needs a wavelet, and wavelet=None tests the "
+                    "series itself. Leave one of them out."
+                )
+            check_length(outline.axis.size, _FEWEST_FOR_D, "D")
+            return HomogeneityPlan(None, 1, null, alpha)
+        wavelet = wavelet_filter(self.wavelet)
         depth = settle_depth(self.n_levels, outline, wavelet, _FEWEST_FOR_D)
         return HomogeneityPlan(wavelet, depth, null, alpha)

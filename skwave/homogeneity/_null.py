@@ -67,12 +67,16 @@ def _simulated(n: int, heavy_tails: bool, n_draws: int, seed: int) -> Array:
 
 @dataclass(frozen=True)
 class Null:
-    """One way to get the null distribution: "auto" (a table), "asymptotic" or "monte-carlo"."""
+    """One way to get the null distribution: "auto" (a table), "asymptotic" or "monte-carlo".
+
+    The robust statistic is scaled to have the asymptotic one.
+    """
 
     kind: str = "auto"
     heavy_tails: bool = False
     n_draws: int = 0
     seed: int = 0
+    robust: bool = False
 
     def pvalue(self, statistic: Array, n: int) -> Array:
         """Return the chance of at least `statistic` among n coefficients."""

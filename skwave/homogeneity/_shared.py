@@ -2,31 +2,41 @@
 
 from typing import Any
 
-import numpy as np
-
 from skwave._base.analysis import Dimension, Needs, Output
 from skwave._base.plan import Outline
 from skwave._base.pvalues import PValueResult
 from skwave._base.unused import InWindows
+from skwave._support.checks import check_flag
 from skwave._wavelets.depth import choose_depth, dwt_length
 from skwave.filters import WaveletFilter
 from skwave.homogeneity._columns import FEWEST
+from skwave.homogeneity._doubts import looks_heavy_tailed
+from skwave.homogeneity._null import Null
 
-# When a summary calls the coefficients heavy-tailed.
-_GAUSSIAN_KURTOSIS = 3
-_KURTOSIS_VARIANCE = 24  # over n, for Gaussian values
-_STANDARD_ERRORS = 3
-_LEAST_EXCESS = 0.3  # less hardly moves the test's size
-_FINE_LEVELS = 3  # deeper ones have too few coefficients to tell
-_LEAST_SHARE = 0.1  # of the series in a batch
+# The share of the series in a batch that earns a note on heavy tails, and the warning. Each is
+# beyond what Gaussian series give by chance.
+_HEAVY_SHARE = 0.1
+_DOUBTFUL_SHARE = 0.02
 
 
 def coefficient_outputs(level: Dimension) -> dict[str, Output]:
-    """Declare the outputs that describe each level's coefficients."""
+    """Declare the outputs that describe the coefficients."""
     return {
         "n_coefficients": Output("number of nonboundary DWT coefficients", (level,), kind="count"),
         "kurtosis": Output("kurtosis of the coefficients", (level,)),
+        "doubtful": Output("whether heavy tails or clustering explain the change", kind="flag"),
     }
+
+
+def check_tails(heavy_tails: bool, robust: bool) -> Null:
+    """Return the usual null distribution of the statistic that these parameters choose."""
+    heavy_tails, robust = check_flag("heavy_tails", heavy_tails), check_flag("robust", robust)
+    if robust and heavy_tails:
+        raise ValueError(
+            "heavy_tails=True and robust=True are two different tests. Use robust=True alone, "
+            "which allows for heavy tails too."
+        )
+    return Null("asymptotic", robust=True) if robust else Null("auto", heavy_tails)
 
 
 def cusum_needs(wavelet: WaveletFilter, fewest: int) -> Needs:
@@ -52,31 +62,52 @@ class CusumResult(PValueResult):
     """A result that rests on the cumulative sum of squares."""
 
     _times = ("location",)
+    _unlisted = ("doubtful", "mean_share")
+
+    @property
+    def _is_robust(self) -> bool:
+        return bool(self._attrs.get("robust"))
 
     def _facts(self) -> dict[str, Any]:
+        tails = "heavy" if self._attrs["heavy_tails"] else "Gaussian"
         return {
             "Wavelet": self._attrs["wavelet"],
             "Alpha": f"{self._attrs['alpha']:g}",
-            "Tails": "heavy" if self._attrs["heavy_tails"] else "Gaussian",
+            "Tails": "any (robust)" if self._is_robust else tails,
         }
 
     def _tail_notes(self) -> list[str]:
-        standard_error = np.sqrt(_KURTOSIS_VARIANCE / self.n_coefficients.clip(1))
-        margin = np.maximum(_STANDARD_ERRORS * standard_error, _LEAST_EXCESS)
-        heavy = (self.kurtosis > _GAUSSIAN_KURTOSIS + margin).isel(level=slice(_FINE_LEVELS))
-        if self._attrs["heavy_tails"] or heavy.any("level").mean() < _LEAST_SHARE:
+        if self._attrs["heavy_tails"] or self._is_robust or self._is_doubtful():
+            return []
+        heavy = looks_heavy_tailed(self._values("kurtosis"), self._values("n_coefficients"))
+        if heavy.mean() < _HEAVY_SHARE:
             return []
         return [
             f"The coefficients look heavy-tailed{self._among(heavy)} (kurtosis up to "
             f"{float(self.kurtosis.max()):.1f}; Gaussian is 3). A change of variance causes that, "
-            "but so do outliers, which make the test reject too often. Check with heavy_tails=True."
+            "but so do outliers, which make the test reject too often. Check with robust=True."
+        ]
+
+    def _is_doubtful(self) -> bool:
+        if not self._has("doubtful"):
+            return False
+        return self._values("doubtful").sum() > _DOUBTFUL_SHARE * self._analysed.values.sum()
+
+    def _doubts(self) -> list[str]:
+        if not self._is_doubtful():
+            return []
+        return [
+            f"The change of variance may be false{self._among(self._values('doubtful'))}: the "
+            "coefficients are heavy-tailed or their large values cluster, and a test that allows "
+            "for that finds no change. Use robust=True."
         ]
 
     def _warnings(self) -> list[str]:
-        lost = self._missing("kurtosis")
+        lost = self._missing("statistic" if self._has("statistic") else "kurtosis")
         if not lost.any():
             return []
+        fewest = "four" if self._is_robust else "two"
         return [
             f"Some levels cannot be tested{self._among(lost)}: their coefficients are all zero, or "
-            "gaps leave fewer than two. Lower n_levels."
+            f"there are fewer than {fewest} that miss the gaps. Lower n_levels."
         ]

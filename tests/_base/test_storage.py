@@ -60,7 +60,7 @@ def test_times_come_back_as_they_were_stored(name, estimator, batched, tmp_path)
 def test_such_files_of_the_first_release(name):
     stored = sw.open_result(pinned.STORED / "times" / f"v1_{name}.nc")
     fresh = sw.VarianceHomogeneityTest(n_levels=1).fit(SERIES[name]).result_
-    xr.testing.assert_allclose(stored.dataset, fresh.dataset)
+    xr.testing.assert_allclose(stored.dataset, fresh.dataset[list(stored.dataset.variables)])
     assert stored.time.attrs == fresh.time.attrs
     assert stored.location.dtype.kind == stored.time.dtype.kind == SERIES[name].time.dtype.kind
 

@@ -53,6 +53,7 @@ def outputs():
         "robust": sw.MWaveletVariance("haar", n_levels=1).fit(long).result_.upper,
         "covariance": sw.WaveletCovariance("haar", n_levels=1).fit([long, long**2]).result_.z_error,
         "homogeneity": sw.VarianceHomogeneityTest(n_levels=1).fit(gappy).result_.statistic,
+        "ranks": sw.VarianceHomogeneityTest(robust=True).fit(gappy).result_.pvalue,
         "exact": sw.FDExactMLE().fit(x[0, :18]).result_.llf,
         "long memory": sw.LongMemory().fit(gappy[0, :44]).result_.quantiles,
         "whitened": sw.Wavestrap(n_resamples=2, random_state=0).fit(x[0, :20]).sample(2),

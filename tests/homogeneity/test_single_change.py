@@ -29,6 +29,7 @@ def test_other_nulls(nile):
     assert_allclose(found["asymptotic"].critical_value[0], 1.3581 / np.sqrt(331 / 2), rtol=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::skwave.AssumptionWarning")
 def test_size(rng):
     fd, heavy = (
         sw.FDProcess(0.4).simulate(1024, 3000, random_state=0),
@@ -41,8 +42,8 @@ def test_size(rng):
     )
     guarded = sw.VarianceHomogeneityTest(n_levels=3, heavy_tails=True).fit(heavy)
     assert_allclose(guarded.result_.reject.mean("series"), 0.05, atol=0.02)
-    assert "heavy_tails=True" in str(sw.VarianceHomogeneityTest().fit(heavy[0]).summary())
-    assert "heavy_tails=True" not in str(sw.VarianceHomogeneityTest().fit(fd[0]).summary())
+    assert "robust=True" in str(sw.VarianceHomogeneityTest(alpha=1e-9).fit(heavy[0]).summary())
+    assert "robust=True" not in str(sw.VarianceHomogeneityTest().fit(fd[0]).summary())
 
 
 @pytest.mark.parametrize("wavelet", ["haar", "d4", "la8", "c12"])
