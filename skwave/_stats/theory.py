@@ -6,22 +6,24 @@ import numpy as np
 from scipy import linalg, signal
 
 from skwave._types import Array
-from skwave._wavelets.packets import Node, filter_path
-from skwave._wavelets.pyramid import dwt
+from skwave._wavelets.packets import Node, filter_path, node_filter
 from skwave.filters import WaveletFilter
 
 NODE_FREQUENCIES = np.linspace(0, 0.5, 257)
 _JUST_OFF_ZERO = 1e-9  # at frequency zero, a pole of the SDF meets a zero of the gain
 
 
-def increment_filter(wavelet: WaveletFilter, level: int, order: int) -> Array:
-    """Return the filter that makes a level's DWT coefficients from differences of `order`."""
+def increment_filter(wavelet: WaveletFilter, level: int, order: int, index: int = 1) -> Array:
+    """Return the filter that makes a level's DWT coefficients from differences of `order`.
+
+    Another `index` gives that of a packet. Index 0 has none, unless the order is zero.
+    """
     if order > wavelet.vanishing_moments:
         raise ValueError(
             f"wavelet={wavelet.name!r} is too short for a process that needs {order} differences: "
             f"its coefficients are not stationary. Use 'd{2 * order}' or a longer one."
         )
-    taps = wavelet.level_filter(level)
+    taps = wavelet.level_filter(level) if index == 1 else node_filter((level, index), wavelet)
     for _ in range(order):  # summation by parts
         taps = np.cumsum(taps)[:-1]
     return taps
@@ -75,10 +77,9 @@ def dynamic_range(sdf: Array) -> Array:
         return 10 * np.log10(sdf.max(axis=-1) / sdf.min(axis=-1))
 
 
-def dwt_correlation_matrix(acvs: Array, wavelet: WaveletFilter, n_levels: int) -> Array:
-    """Return the correlations of all DWT coefficients, boundary and scaling ones included."""
-    # The covariance matrix is W S W^T, for the DWT matrix W: transform the rows, then the columns.
-    rows_transformed = dwt(linalg.toeplitz(acvs), wavelet, n_levels)
-    covariance = dwt(rows_transformed.T, wavelet, n_levels)
+def correlation_matrix(acvs: Array, transform: Callable[[Array], Array]) -> Array:
+    """Return the correlations of all the coefficients of a transform, boundary ones included."""
+    # The covariance matrix is W S W^T, for the matrix W: transform the rows, then the columns.
+    covariance = transform(transform(linalg.toeplitz(acvs)).T)
     deviations = np.sqrt(np.diag(covariance))
     return covariance / np.outer(deviations, deviations)

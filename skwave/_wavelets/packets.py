@@ -112,6 +112,16 @@ def filter_path(node: Node) -> list[bool]:
     return [ancestor % 4 in (1, 2) for ancestor in ancestors]
 
 
+def node_filter(node: Node, wavelet: WaveletFilter) -> Array:
+    """Return the filter that leads straight from a series to a node."""
+    taps = np.ones(1)
+    for is_high_pass in reversed(filter_path(node)):  # each earlier stage stretches the later ones
+        stretched = np.zeros(2 * taps.size - 1)
+        stretched[::2] = taps
+        taps = np.convolve(stretched, wavelet.wavelet if is_high_pass else wavelet.scaling)
+    return taps
+
+
 def phase_shift(node: Node, wavelet: WaveletFilter) -> int:
     """Return by how many samples a node's coefficients lag."""
     scaling_delay = wavelet.delay

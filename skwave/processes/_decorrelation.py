@@ -1,31 +1,18 @@
-"""The report on how well the DWT decorrelates a process."""
+"""The report on how well the DWT, or a basis of packets, decorrelates a process."""
 
-from functools import partial
-from itertools import combinations
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-import xarray as xr
 
-from skwave._base.labelling import FORMAT_VERSION
-from skwave._base.level_labels import level_coords, wavelet_setting
 from skwave._base.result import Result
-from skwave._input.time_axis import TimeAxis
-from skwave._stats import theory
-from skwave._types import Array
-from skwave._version import __version__
-from skwave._wavelets.schemes import Dwt
-from skwave.filters import WaveletFilter
-from skwave.plotting import finish, get_axes, style
+from skwave.plotting import COLOURS, finish, get_axes, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from skwave.processes._process import Process
-
-POLE_WIDTH = 1e-9  # cycles a sample: keeps a pole finite where it meets a zero of a filter's gain
 _BLACK = 0.3  # the correlation at which the plot of the matrix saturates
-_NAMED_SHARE = 1 / 20  # of the matrix: a narrower band has no room for its name
+_LONGEST_UPRIGHT_NAME = 3  # characters
+_NAMED_SHARE = 1 / 20  # of an axis: a narrower band has no room for its name
 
 
 class DecorrelationResult(Result):
@@ -41,6 +28,8 @@ class DecorrelationResult(Result):
         The SDF of each level's coefficients, and its range in decibels.
     matrix : DataArray
         If `n` was given: the correlations of all the coefficients of n values.
+    process_sdf : DataArray
+        The SDF of the process itself.
 
     Examples
     --------
@@ -57,6 +46,10 @@ class DecorrelationResult(Result):
         "dynamic_range": "range (dB)",
     }
 
+    @property
+    def _names(self) -> list[str]:
+        return [f"level {level}" for level in self.level.values]
+
     def _facts(self) -> dict[str, Any]:
         return {"Process": self._attrs["process"], "Wavelet": self._attrs["wavelet"]}
 
@@ -65,9 +58,8 @@ class DecorrelationResult(Result):
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
-        for k, level in enumerate(self.level.values):
-            decibels = 10 * np.log10(self.sdf.sel(level=level))
-            ax.plot(self.frequency, decibels, label=f"level {level}", **style(k))
+        for k, name in enumerate(self._names):
+            ax.plot(self.frequency, 10 * np.log10(self.sdf[k]), label=name, **style(k))
         ax.set(xlabel="frequency (cycles a coefficient)", ylabel="SDF of the coefficients (dB)")
         return finish(ax, self._attrs["process"])
 
@@ -75,10 +67,26 @@ class DecorrelationResult(Result):
         """Draw the autocorrelations within each level, and return the axes."""
         ax = get_axes(ax)
         ax.axhline(0, color="0.6", lw=0.8)
-        for k, level in enumerate(self.level.values):
-            within = self.within.sel(level=level)[1:]
-            ax.plot(within.lag, within, marker="o", label=f"level {level}", **style(k))
+        for k, name in enumerate(self._names):
+            ax.plot(self.lag[1:], self.within[k, 1:], marker="o", label=name, **style(k))
         ax.set(xlabel="lag (coefficients)", ylabel="correlation", xticks=self.lag.values[1:])
+        return finish(ax, self._attrs["process"])
+
+    def plot_basis(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the bands of the basis over the SDF of the process, and return the axes."""
+        ax = get_axes(ax)
+        if self._has("process_sdf"):
+            with np.errstate(divide="ignore"):
+                decibels = 10 * np.log10(self.process_sdf.values)
+            # The ends are left out, since a pole or a zero there would flatten all the rest.
+            ax.plot(self.frequency[1:-1], decibels[1:-1], color=COLOURS[0])
+        low, high = self.frequency_low.values, self.frequency_high.values
+        for edge in np.union1d(low, high):
+            ax.axvline(edge, color="0.5", lw=0.8)
+        named = high - low > _NAMED_SHARE / 2
+        names = ax.secondary_xaxis("top")
+        names.set_xticks((low + high)[named] / 2, np.array(self._names)[named], rotation=90)
+        ax.set(xlabel="frequency (cycles a sample)", ylabel="SDF (dB)", xlim=(0, 0.5))
         return finish(ax, self._attrs["process"])
 
     def plot_matrix(self, ax: "Axes | None" = None) -> "Axes":
@@ -100,76 +108,37 @@ class DecorrelationResult(Result):
         wide = counts > _NAMED_SHARE * counts.sum()
         for set_ticks in (ax.set_xticks, ax.set_yticks):
             set_ticks((starts + counts / 2)[wide], names[wide])
+        if max(map(len, names[wide]), default=0) > _LONGEST_UPRIGHT_NAME:
+            ax.tick_params(axis="x", rotation=90)
         ax.set(xlabel="coefficient", ylabel="coefficient")
         return finish(ax, self._attrs["process"])
 
 
-def _within_levels(process: "Process", filters: list[Array], max_lag: int) -> Array:
-    """Return the autocovariances of each level's coefficients, at lags 0 to `max_lag`."""
-    rows = []
-    for level, taps in enumerate(filters, 1):
-        step = 2**level  # samples between two coefficients
-        reach = max_lag * step
-        by_shift = theory.filter_covariance(taps, taps, process._stationary_acvs, reach)
-        rows.append(by_shift[reach::step])
-    return np.array(rows)
+class PacketDecorrelationResult(DecorrelationResult):
+    """How close the coefficients of a basis of wavelet packets are to white noise.
 
+    It has the variables and plots of :class:`DecorrelationResult`, along ``node`` and
+    ``other_node`` in place of the levels. The lowest node of a nonstationary process has NaN for
+    its correlations.
 
-def _between_levels(
-    process: "Process", filters: list[Array], deviations: Array, max_lag: int
-) -> Array:
-    """Return the largest absolute correlation of the coefficients of each pair of levels."""
-    between = np.eye(len(filters))
-    for fine, coarse in combinations(range(len(filters)), 2):
-        step = 2 ** (fine + 1)
-        # The largest correlation comes where the two filters overlap, or just beyond.
-        reach = step * (2 * filters[coarse].size // step + max_lag)
-        by_shift = theory.filter_covariance(
-            filters[fine], filters[coarse], process._stationary_acvs, reach
-        )
-        largest = np.abs(by_shift[::step]).max() / deviations[fine] / deviations[coarse]
-        between[fine, coarse] = between[coarse, fine] = largest
-    return between
+    Examples
+    --------
+    >>> import skwave as sw
+    >>> process = sw.ARFIMAProcess(ma=0.99)
+    >>> report = process.decorrelation(basis=process.packet_basis())
+    >>> report.node.values[:3].tolist()
+    ['W1.0', 'W3.4', 'W4.10']
+    """
 
+    _title = "Decorrelation by wavelet packets"
+    _columns: ClassVar = {
+        **DecorrelationResult._columns,
+        "largest_between": "largest with another node",
+    }
 
-def report(
-    process: "Process", wavelet: WaveletFilter, n_levels: int, max_lag: int, n: int | None
-) -> DecorrelationResult:
-    """Compute and label the correlations and SDFs of the levels of `process`."""
-    levels = range(1, n_levels + 1)
-    filters = [theory.increment_filter(wavelet, level, process._order) for level in levels]
-    covariances = _within_levels(process, filters, max_lag)
-    variances = covariances[:, 0]
-    within = covariances / variances[:, None]
-    between = _between_levels(process, filters, np.sqrt(variances), max_lag)
-    sdf = partial(process._grid_sdf, spacing=POLE_WIDTH)
-    sdfs = np.array([theory.node_sdf(sdf, wavelet, (level, 1)) for level in levels])
-    dataset = xr.Dataset(
-        {
-            "within": (("level", "lag"), within),
-            "between": (("level", "other_level"), between),
-            "lag_one": ("level", within[:, 1]),
-            "largest_between": ("level", (between - np.eye(n_levels)).max(axis=1)),
-            "sdf": (("level", "frequency"), sdfs),
-            "dynamic_range": ("level", theory.dynamic_range(sdfs), {"units": "dB"}),
-        },
-        {
-            **level_coords(TimeAxis("time", 1), n_levels),
-            "other_level": np.array(levels),
-            "lag": np.arange(max_lag + 1),
-            "frequency": theory.NODE_FREQUENCIES,
-        },
-        {
-            "process": repr(process),
-            **wavelet_setting(wavelet),
-            "skwave_version": __version__,
-            "format_version": FORMAT_VERSION,
-        },
-    )
-    if n is not None:
-        matrix = theory.dwt_correlation_matrix(process.acvs(n - 1), wavelet, n_levels)
-        scheme = Dwt(wavelet, n_levels, n)
-        names = np.array([band.name for band in scheme.bands])[scheme.coefficients.band]
-        dataset["matrix"] = ("coefficient", "other_coefficient"), matrix
-        dataset.coords["band"] = "coefficient", names
-    return DecorrelationResult(dataset)
+    @property
+    def _names(self) -> list[str]:
+        return self.node.values.tolist()
+
+    def _notes(self) -> list[str]:
+        return ["A node whose SDF varies by about 3 dB or less is close to white noise."]

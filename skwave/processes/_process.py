@@ -1,6 +1,7 @@
 """What every process model can do, given its SDF and autocovariances."""
 
 import math
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -18,10 +19,11 @@ from skwave._support.docs import shared_docs
 from skwave._support.limits import check_fits_in_memory
 from skwave._support.seeds import RandomState, root_seed, stream
 from skwave._types import Array
-from skwave._wavelets.packets import Node, grow_basis
+from skwave._wavelets.packets import Node, check_basis, grow_basis
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.processes import _simulation
-from skwave.processes._decorrelation import POLE_WIDTH, DecorrelationResult, report
+from skwave.processes._decorrelation import DecorrelationResult
+from skwave.processes._decorrelation_report import POLE_WIDTH, level_report, packet_report
 
 if TYPE_CHECKING:
     from skwave.processes._sum import ProcessSum
@@ -192,8 +194,9 @@ class Process:
         *,
         max_lag: int = 4,
         n: int | None = None,
+        basis: Iterable[Sequence[int]] | None = None,
     ) -> DecorrelationResult:
-        """Report how well the DWT decorrelates this process.
+        """Report how well the DWT, or a basis of wavelet packets, decorrelates this process.
 
         Parameters
         ----------
@@ -203,12 +206,17 @@ class Process:
         max_lag : int
             The largest lag within a level.
         n : int, optional
-            Also give the correlation matrix of the DWT of this many values.
+            Also give the correlation matrix of the transform of this many values.
+        basis : list of (level, index), optional
+            Packets to report on, such as those of `packet_basis`. They set the depth.
 
         Returns
         -------
         DecorrelationResult
         """
+        nodes = None if basis is None else check_basis(basis)
+        if nodes is not None:
+            n_levels = max(1, *(level for level, _ in nodes))
         taps = _checked_filter(wavelet, n_levels, _PER_TAP_OF_SPECTRA)
         max_lag = check_count("max_lag", max_lag)
         check_fits_in_memory(
@@ -219,7 +227,9 @@ class Process:
         if n is not None:
             check_length(check_count("n", n), 2**n_levels, f"n_levels={n_levels}", "raise n")
             check_fits_in_memory(4 * n * n, f"The matrix for n={n}", "Lower n.")
-        return report(self, taps, n_levels, max_lag, n)
+        if nodes is None:
+            return level_report(self, taps, n_levels, max_lag, n)
+        return packet_report(self, taps, nodes, max_lag, n)
 
     @shared_docs
     def packet_basis(
