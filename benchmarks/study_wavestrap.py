@@ -1,5 +1,7 @@
 """The wavestrap beside the truth, the paper's Table 7.1 and other bootstraps. About ten minutes."""
 
+import warnings
+
 import numpy as np
 from arch.bootstrap import CircularBlockBootstrap, optimal_block_length
 from common import coverage, peak, show
@@ -8,6 +10,7 @@ from statsmodels.tsa.stattools import levinson_durbin
 
 import skwave as sw
 
+warnings.simplefilter("ignore", sw.AssumptionWarning)
 rng = np.random.default_rng(5)
 REPLICATES = 200
 TABLE = {

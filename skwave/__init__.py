@@ -5,6 +5,7 @@ from skwave._base.result import open_result
 from skwave._support.warning import AssumptionWarning
 from skwave._version import __version__
 from skwave.bootstrap import (
+    DecorrelationTest,
     Wavestrap,
     WavestrapCorrelationTest,
     box_pierce_test,
@@ -62,6 +63,7 @@ __all__ = [
     "ARFIMAProcess",
     "AssumptionWarning",
     "DWTTransformer",
+    "DecorrelationTest",
     "FDExactMLE",
     "FDProcess",
     "FDWaveletLSE",

@@ -25,6 +25,7 @@ ANALYSERS = {
     "spectrum": lambda: sw.WaveletPacketSpectrum("d4", n_levels=2),
     "rolling": lambda: sw.RollingWaveletVariance("d4", window=20, n_levels=2),
     "homogeneity": lambda: sw.VarianceHomogeneityTest(n_levels=3),
+    "homogeneity-robust": lambda: sw.VarianceHomogeneityTest(n_levels=2, robust=True),
     "changes": lambda: sw.VarianceChangePoints(n_levels=2, alpha=0.3),
     "mle": lambda: sw.FDWaveletMLE(n_levels=4),
     "mle-stationary": lambda: sw.FDWaveletMLE(method="stationary", n_levels=6),
@@ -35,6 +36,7 @@ ANALYSERS = {
     "trend": lambda: sw.TrendTest(n_levels=4),
     "long-memory": sw.LongMemory,
     "trend-regression": sw.TrendRegression,
+    "decorrelation": lambda: sw.DecorrelationTest("d4", n_levels=2, max_lag=2),
     "wavestrap": lambda: sw.Wavestrap(n_resamples=20, n_levels=2, random_state=0),
 }
 

@@ -1,5 +1,7 @@
 """Choose wavelet packets whose coefficients can be resampled as if they were independent."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import special
 
@@ -43,19 +45,26 @@ def whitest_basis(
     return leaves((0, 0), x)
 
 
-def _entropies(nodes: Array) -> Array:
+def entropies(nodes: Array) -> Array:
     """Return the cost of each node of (rows, nodes, n), whose energy is one in all."""
     return special.entr(nodes**2).sum(axis=(0, 2))
 
 
-def best_basis(x: Array, wavelet: WaveletFilter, depth: int) -> Basis:
-    """Return the basis of least entropy (Coifman and Wickerhauser 1992), from the bottom up."""
+def absolute_sums(nodes: Array) -> Array:
+    """Return the L1 cost of each node (Percival, Sardy and Davison 2001, section 9)."""
+    return np.abs(nodes).sum(axis=(0, 2))
+
+
+def best_basis(
+    x: Array, wavelet: WaveletFilter, depth: int, cost: Callable[[Array], Array]
+) -> Basis:
+    """Return the basis of least cost (Coifman and Wickerhauser 1992), from the bottom up."""
     depth = min(depth, max(deepest_level(x.shape[1] // _SMALLEST_BEST_NODE), 0))
     nodes = x[:, None] / np.sqrt((x**2).sum())
-    costs = [_entropies(nodes)]
+    costs = [cost(nodes)]
     for _ in range(depth):
         nodes = packets.split(nodes, np.arange(nodes.shape[1]), wavelet)
-        costs.append(_entropies(nodes))
+        costs.append(cost(nodes))
 
     worth_splitting: set[Node] = set()
     best_costs = costs[depth]

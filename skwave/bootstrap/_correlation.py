@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -23,12 +22,16 @@ from skwave._support.checks import check_alpha, check_count, check_length
 from skwave._support.docs import shared_docs
 from skwave._support.seeds import RandomState, root_seed
 from skwave._types import Array
-from skwave.bootstrap._null_correlations import correlation_test
+from skwave.bootstrap._allowance import Allowance
+from skwave.bootstrap._null_correlations import PairTests
 from skwave.bootstrap._replicates import Replicates
 from skwave.bootstrap._resampler import SHORTEST, Recipe
 from skwave.bootstrap._results import WavestrapCorrelationResult
 from skwave.bootstrap._wavestrap_plan import check_distribution_fits
 from skwave.filters import WaveletLike
+from skwave.noise import Season, check_degree, season_periods
+
+_VALUES_FOR_A_DEGREE = 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class CorrelationPlan(Plan):
     """A test against the correlations of `replicates` that are drawn apart."""
 
     replicates: Replicates
+    allowance: Allowance
     alpha: float
 
     @property
@@ -52,12 +56,19 @@ class CorrelationPlan(Plan):
             "critical_value": Output("critical size of the correlation"),
             "reject": Output("whether independence is rejected", kind="flag"),
             "distribution": Output("correlations of independent surrogates", (replicate,)),
+            "shared_period": Output("period of a cycle left in both, in the unit of time"),
+            "shared_trend": Output("whether a trend is left in both", kind="flag"),
         }
+        axis = batch.axis
+        calendar = season_periods("auto", axis)
+        settings = depth_settings(self.replicates.recipe.wavelet, self.n_levels)
+        if self.allowance.periods:
+            settings["periods"] = [axis.step * period for period in self.allowance.periods]
         return Analysis(
-            partial(correlation_test, others, self.replicates, self.alpha),
+            PairTests(others, self.replicates, self.allowance, self.alpha, calendar, axis.step),
             outputs,
             Needs(variation=True, gaps="refuse"),
-            depth_settings(self.replicates.recipe.wavelet, self.n_levels),
+            settings,
             Work.ONE_BY_ONE,
             placed=True,
         )
@@ -68,10 +79,15 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
     """Test the correlation of two series, allowing for the autocorrelation of each.
 
     The series are resampled apart, as by :class:`Wavestrap`, to learn how large a correlation
-    chance gives (Percival, Sardy and Davison 2001, section 8).
+    chance gives (Percival, Sardy and Davison 2001, section 8). Two series that share a seasonal
+    cycle or a trend correlate whether they are linked or not: `season` and `degree` take those out
+    of both, and a warning says when that is needed.
 
     Parameters
     ----------
+    $season
+    degree : int
+        The degree of a polynomial to allow for; 0 is the mean alone.
     n_resamples : int
         The number of pairs of surrogates.
     basis, white_noise_test, resampling, wavelet, n_levels, boundary
@@ -103,6 +119,8 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
     def __init__(
         self,
         *,
+        season: Season = None,
+        degree: int = 0,
         n_resamples: int = 999,
         basis: str = "auto",
         white_noise_test: str = "periodogram",
@@ -117,6 +135,8 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
         n_jobs: int | None = None,
         progress: bool = False,
     ) -> None:
+        self.season = season
+        self.degree = degree
         self.n_resamples = n_resamples
         self.basis = basis
         self.white_noise_test = white_noise_test
@@ -130,6 +150,14 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.progress = progress
+
+    def _checked_allowance(self, axis: TimeAxis) -> Allowance:
+        degree = check_degree(self.degree)
+        check_length(axis.size, _VALUES_FOR_A_DEGREE * degree, f"degree={degree}", "a lower degree")
+        periods = season_periods(self.season, axis)
+        if periods:
+            check_length(axis.size, 2 * SHORTEST, f"season={self.season!r}", "season=None")
+        return Allowance(degree, periods)
 
     def _plan(self, outline: Outline) -> CorrelationPlan:
         check_length(outline.axis.size, SHORTEST, "the stretch that x and y share")
@@ -145,7 +173,9 @@ class WavestrapCorrelationTest(Analyser[CorrelationPlan]):
         alpha = check_alpha(self.alpha)
         fewest_to_reject = math.ceil(1 / alpha) - 1
         count = check_count("n_resamples", self.n_resamples, fewest_to_reject)
-        return CorrelationPlan(Replicates(recipe, root_seed(self.random_state), count), alpha)
+        allowance = self._checked_allowance(outline.axis)
+        replicates = Replicates(recipe, root_seed(self.random_state), count)
+        return CorrelationPlan(replicates, allowance, alpha)
 
     def _read_one(self, X: Any, like: TimeAxis | None = None) -> Batch:
         dim = None if getattr(X, "ndim", None) == 1 else self.dim

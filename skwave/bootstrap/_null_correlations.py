@@ -1,5 +1,7 @@
 """The correlations that chance gives two autocorrelated series (Percival et al. 2001, 8)."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +11,13 @@ from skwave._base.gaps import varies
 from skwave._base.parallel import Workers
 from skwave._support.seeds import stream
 from skwave._types import Array
+from skwave._wavelets.nonboundary import centred
+from skwave.bootstrap._allowance import Allowance, Removed, without
 from skwave.bootstrap._replicates import Replicates
-from skwave.bootstrap._resampler import Resampler
+from skwave.bootstrap._resampler import Recipe, Resampler
+from skwave.bootstrap._shared_patterns import Patterns, share_a_trend, shared_period
+
+_ROUNDING = 1e-10  # residuals this small, relative to the series, are no variation
 
 
 class CorrelationTest(NamedTuple):
@@ -21,6 +28,8 @@ class CorrelationTest(NamedTuple):
     critical_value: Array
     reject: Array
     distribution: Array
+    shared_period: Array
+    shared_trend: Array
     analysed: Array
 
 
@@ -30,34 +39,97 @@ def _correlation(x: Array, y: Array) -> Array:
     return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x)) / np.sqrt(np.vecdot(y, y))
 
 
-def _null_correlations(pair: Array, replicates: Replicates, number: int, workers: Workers) -> Array:
-    """Resample the two series apart, which breaks any link between them."""
-    first, second = (Resampler(x[None], replicates.recipe) for x in pair)
+def _refilled(pair: Array, removed: Removed, recipe: Recipe, rng: np.random.Generator) -> Array:
+    """Give residuals back, from a surrogate, the noise that went with the trend and the cycles.
+
+    They would otherwise look less persistent than the noise is.
+    """
+    surrogates = np.array([Resampler(x[None], recipe).draw(1, rng)[0, 0] for x in pair])
+    return pair + surrogates - without(surrogates, removed.everything)
+
+
+def _null_correlations(
+    pair: Array, removed: Removed | None, replicates: Replicates, number: int, workers: Workers
+) -> Array:
+    """Resample the two series apart, which breaks any link between them.
+
+    The surrogates lose the cycles, as the data did. They keep their own slow swings: with the
+    polynomial taken out too, the 5% test rejects up to 10% of persistent series.
+    """
+    if removed is not None:
+        pair = _refilled(pair, removed, replicates.recipe, stream(replicates.seed, number))
+    resamplers = [Resampler(x[None], replicates.recipe) for x in pair]
 
     def one_batch(batch: tuple[int, int]) -> Array:
         batch_number, size = batch
         rng = stream(replicates.seed, number, batch_number)
-        return _correlation(first.draw(size, rng), second.draw(size, rng))[:, 0]
+        surrogates = [resampler.draw(size, rng)[:, 0] for resampler in resamplers]
+        if removed is not None:
+            surrogates = [without(x, removed.cycles) for x in surrogates]
+        return _correlation(*surrogates)
 
-    return np.concatenate(workers.map(one_batch, first.batches(replicates.count)))
+    return np.concatenate(workers.map(one_batch, resamplers[0].batches(replicates.count)))
 
 
-def correlation_test(
-    others: Array, replicates: Replicates, alpha: float, x: Array, place: Place
-) -> CorrelationTest:
-    """Test each row of x against its row of `others`, or against the only one."""
-    count = replicates.count
-    statistic = np.full(len(x), np.nan)
-    null = np.full((len(x), count), np.nan)
-    for row, number in enumerate(place.rows):
-        other = others[number] if len(others) > 1 else others[0]
-        pair = np.array([x[row], other])
-        if varies(pair).all():
-            statistic[row] = _correlation(x[row], other)
-            null[row] = _null_correlations(pair, replicates, number, place.workers)
-    analysed = ~np.isnan(statistic)
-    # The observed correlation counts as one of the draws, so the p-value is never zero.
-    n_beyond = (np.abs(null) >= np.abs(statistic[:, None])).sum(axis=1)
-    pvalue = np.where(analysed, (1 + n_beyond) / (1 + count), np.nan)
-    critical_value = np.sort(np.abs(null), axis=1)[:, -int(alpha * (1 + count))]
-    return CorrelationTest(statistic, pvalue, critical_value, pvalue <= alpha, null, analysed)
+@dataclass(frozen=True, eq=False)
+class PairTests:
+    """Tests each row of a block against its row of `others`, or against the only one."""
+
+    others: Array
+    replicates: Replicates
+    allowance: Allowance
+    alpha: float
+    calendar: tuple[float, ...]  # the year and the day in samples, if the series have dates
+    step: float
+
+    def _patterns(self, x: Array) -> Patterns:
+        return Patterns(x, self.allowance.degree, self.calendar)
+
+    @cached_property
+    def _patterns_of_the_only_other(self) -> Patterns:
+        return self._patterns(self.others[0])
+
+    def _residuals(self, pair: Array) -> tuple[Array, Removed | None]:
+        """Return the pair without its trend and cycles, and what was taken out."""
+        if self.allowance.is_mean_alone:
+            return pair, None
+        pair = centred(pair)
+        pair /= np.abs(pair).max(axis=1, keepdims=True)
+        removed = self.allowance.choose(pair)
+        residuals = without(pair, removed.everything)
+        residuals[np.abs(residuals).max(axis=1) < _ROUNDING] = 0
+        return residuals, removed
+
+    def __call__(self, x: Array, place: Place) -> CorrelationTest:
+        count, has_one_other = self.replicates.count, len(self.others) == 1
+        statistic, period = np.full((2, len(x)), np.nan)
+        trend = np.zeros(len(x), bool)
+        null = np.full((len(x), count), np.nan)
+        for row, number in enumerate(place.rows):
+            pair = np.array([x[row], self.others[0 if has_one_other else number]])
+            if not varies(pair).all():
+                continue
+            pair, removed = self._residuals(pair)
+            if not varies(pair).all():
+                continue
+            statistic[row] = _correlation(*pair)
+            null[row] = _null_correlations(pair, removed, self.replicates, number, place.workers)
+            own, other = map(self._patterns, pair)
+            if has_one_other and removed is None:
+                other = self._patterns_of_the_only_other
+            # The other series is asked first. If it shows nothing, no cell of a grid is examined.
+            period[row], trend[row] = shared_period(other, own), share_a_trend(other, own)
+        analysed = ~np.isnan(statistic)
+        # The observed correlation counts as one of the draws, so the p-value is never zero.
+        n_beyond = (np.abs(null) >= np.abs(statistic[:, None])).sum(axis=1)
+        pvalue = np.where(analysed, (1 + n_beyond) / (1 + count), np.nan)
+        return CorrelationTest(
+            statistic=statistic,
+            pvalue=pvalue,
+            critical_value=np.sort(np.abs(null), axis=1)[:, -int(self.alpha * (1 + count))],
+            reject=pvalue <= self.alpha,
+            distribution=null,
+            shared_period=self.step * period,
+            shared_trend=trend,
+            analysed=analysed,
+        )

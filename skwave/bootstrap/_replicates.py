@@ -30,14 +30,17 @@ class Assessment(NamedTuple):
     ar_order: Array
 
 
-def recentred_bounds(estimate: Array, distribution: Array, alpha: float) -> tuple[Array, Array]:
+def recentred_bounds(
+    estimate: Array, distribution: Array, alpha: float, limit: float = np.inf
+) -> tuple[Array, Array]:
     """Return percentile bounds of the replicates, once their mean is moved onto the estimate.
 
-    The wavestrap gets the spread and the skew of a statistic right, but not its location.
+    The wavestrap gets the spread and the skew of a statistic right, but not its location. The
+    move can carry a bound past the `limit` of the statistic's size, where it is cut off.
     """
     deviations = distribution - distribution.mean(axis=-1, keepdims=True)
     lower, upper = np.quantile(deviations, [alpha / 2, 1 - alpha / 2], axis=-1, method="weibull")
-    return estimate + lower, estimate + upper
+    return np.clip(estimate + lower, -limit, limit), np.clip(estimate + upper, -limit, limit)
 
 
 def _standard_deviation(values: Array) -> Array:
@@ -81,7 +84,7 @@ class Replicates:
         if not statistic.shape:
             distribution, is_finite, estimate = distribution[0], is_finite[0], estimate[0]
         finite = np.where(is_finite, distribution, np.nan)
-        lower, upper = recentred_bounds(estimate, finite, alpha)
+        lower, upper = recentred_bounds(estimate, finite, alpha, statistic.limit)
         whitener = resampler.whitener
         return Assessment(
             estimate,

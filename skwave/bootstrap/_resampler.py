@@ -12,13 +12,14 @@ from skwave._wavelets import packets
 from skwave._wavelets.depth import BOUNDARIES, choose_depth
 from skwave._wavelets.nonboundary import centred
 from skwave._wavelets.pyramid import deepest_level, reflect
-from skwave.bootstrap._basis import best_basis, whitest_basis
+from skwave.bootstrap._basis import absolute_sums, best_basis, entropies, whitest_basis
 from skwave.bootstrap._white_noise import TESTS
 from skwave.bootstrap._whitening import Whitener
 from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 
 SHORTEST = 8  # values
-_BASES = ("auto", "dwt", "adaptive", "best")
+_COSTS = {"best": entropies, "best-l1": absolute_sums}
+_BASES = ("auto", "dwt", "adaptive", *_COSTS)
 
 # The fewest coefficients in a node at the default depth, for each way of resampling. A model that
 # whitens the series leaves the basis little to do, but one model cannot whiten different series.
@@ -126,8 +127,8 @@ class Resampler:
         recipe = self._recipe
         if recipe.basis == "dwt":
             return packets.dwt_basis(depth)
-        if recipe.basis == "best":
-            return best_basis(x, recipe.wavelet, depth)
+        if recipe.basis in _COSTS:
+            return best_basis(x, recipe.wavelet, depth, _COSTS[recipe.basis])
         return whitest_basis(
             x, recipe.wavelet, depth, recipe.test, _SPLIT_ALPHA, octaves=recipe.basis == "auto"
         )

@@ -1,18 +1,23 @@
 """The results of the wavestrap and of its correlation test."""
 
+import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from skwave._base.pvalues import PValueResult
 from skwave._base.result import IntervalResult
+from skwave._base.tables import with_unit
 from skwave._types import Array
 from skwave.bootstrap._replicates import recentred_bounds
 from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_SHARED_SHARE = 0.1  # of the pairs in a batch that earn a warning; chance gives fewer
 
 
 def _resampling_facts(attrs: Mapping[Any, Any]) -> dict[str, Any]:
@@ -33,7 +38,8 @@ def _histogram(ax: "Axes", values: Array, name: str) -> None:
 class WavestrapResult(IntervalResult):
     """The sampling variation of a statistic.
 
-    A vector statistic has the dimension ``component``.
+    A vector statistic has the dimension ``component``. Its labels are the keys of a mapping or a
+    Series, or the names of the series that a joint statistic runs over.
 
     Attributes
     ----------
@@ -63,7 +69,8 @@ class WavestrapResult(IntervalResult):
     }
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
-        return recentred_bounds, ["estimate", "distribution"]
+        limit = self._attrs.get("statistic_limit", np.inf)
+        return partial(recentred_bounds, limit=limit), ["estimate", "distribution"]
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -102,6 +109,8 @@ class WavestrapResult(IntervalResult):
         ax = get_axes(ax)
         if self.estimate.ndim:
             draw_across_series(ax, self._dataset, "estimate")
+            if not self._series_dims and ax.get_ylabel() == "series":
+                ax.set_ylabel("component")
         else:
             _histogram(ax, self.distribution.values, "replicates")
             ax.axvline(float(self.estimate), color=COLOURS[1], label="estimate")
@@ -123,6 +132,9 @@ class WavestrapCorrelationResult(PValueResult):
         The size that the correlation must exceed.
     distribution : DataArray
         The correlations of independent surrogates, along ``replicate``.
+    shared_period, shared_trend : DataArray
+        The period of a cycle that is evident in both series and not allowed for, or NaN; and
+        whether a trend is.
 
     Examples
     --------
@@ -139,14 +151,62 @@ class WavestrapCorrelationResult(PValueResult):
         "pvalue": "p-value",
         "reject": "reject",
     }
+    _unlisted = ("shared_period", "shared_trend")
 
     def _facts(self) -> dict[str, Any]:
         return {"Alpha": f"{self._attrs['alpha']:g}", **_resampling_facts(self._attrs)}
+
+    def _allowed_for(self) -> list[str]:
+        parts = []
+        if self._attrs.get("degree"):
+            parts.append(f"a polynomial of degree {self._attrs['degree']}")
+        for period in np.atleast_1d(self._attrs.get("periods", [])):
+            parts.append(f"a cycle of period {with_unit(period, self._attrs['sampling_unit'])}")
+        return [f"Taken out of both series: {' and '.join(parts)}."] if parts else []
+
+    def _batch_notes(self) -> list[str]:
+        notes = super()._batch_notes()
+        count, alpha = int(self._attrs["n_resamples"]), self._alpha
+        at_the_floor = self.pvalue <= 1 / (count + 1)
+        if not notes or not (at_the_floor & ~self._significance().controlled).any():
+            return notes
+        n_at_the_floor = int(at_the_floor.sum())
+        # The k smallest of m p-values pass if they are at most alpha k / m.
+        needed = math.ceil(int(self.analysed.sum()) / (alpha * n_at_the_floor)) - 1
+        return [
+            *notes,
+            f"The smallest p-value that {count:,} replicates can give, which {n_at_the_floor:,} "
+            "series reached, is too large for false-discovery control. Raise n_resamples to at "
+            f"least {needed:,}.",
+        ]
+
+    def _doubts(self) -> list[str]:
+        if not self._has("shared_trend"):
+            return []
+        doubts, fewest = [], _SHARED_SHARE * self._analysed.values.sum()
+        periods, trends = self._values("shared_period"), self._values("shared_trend")
+        cycles = ~np.isnan(periods)
+        if cycles.sum() > fewest:
+            period = float(f"{np.nanquantile(periods, 0.5, method='lower'):.5g}")
+            doubts.append(
+                f"x and y both have a cycle of period about "
+                f"{with_unit(period, self._attrs['sampling_unit'])}{self._among(cycles)}, which "
+                "makes unrelated series correlate. Give its exact period in season, or "
+                "season='auto' for the year and the day of dated series."
+            )
+        if trends.sum() > fewest:
+            doubts.append(
+                f"x and y both have a trend{self._among(trends)}, which makes unrelated series "
+                f"correlate. Allow for it with degree={self._attrs['degree'] + 1}, or more if it "
+                "is curved."
+            )
+        return doubts
 
     def _notes(self) -> list[str]:
         return [
             "Null hypothesis: the series are independent, each with its own autocorrelation.",
             "Alternative hypothesis: they are correlated, positively or negatively.",
+            *self._allowed_for(),
         ]
 
     def _plot(self, ax: "Axes | None") -> "Axes":

@@ -2,13 +2,15 @@
 
 import inspect
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skwave._types import Array
+from skwave.bootstrap._components import axes_along_series, component_labels, in_order_of, names_of
 
 _AGREEMENT = 1e-6  # relative, between the vectorised form of a statistic and the plain one
 _FAILS_ON_DATA = (
@@ -72,19 +74,34 @@ class Statistic:
         self._function = function
         self._joint = joint
         self.last_error = ""
+        self.limit = 1.0 if function is lag_one_autocorrelation else np.inf  # of its size
         parameters = _parameters(function)
         n_series_arguments = sum(map(_takes_a_series, parameters.values()))
         self._one_argument_each = joint and n_series_arguments > 1
         is_vectorised = "axis" in parameters
         self._options = {"axis": -1} if is_vectorised else {}
         try:
-            self.shape = self._call(example.copy()).shape
+            value = self._evaluate(example.copy())
+            self._names = names_of(value)
+            self.shape = self._as_numbers(value).shape
         except Exception as error:
             raise _with_explanation(error) from error
         self.size = int(np.prod(self.shape))
         self._replicate_axis = self._find_replicate_axis(example) if is_vectorised else None
 
+    def labels(self, example: Array, series_names: Sequence[Any] | None) -> Array:
+        """Label the components by their own names, or by the series that they belong to."""
+        names: dict[int, Sequence[Any]] = {}
+        if series_names is not None:
+            names = dict.fromkeys(axes_along_series(self._call, example), series_names)
+        if self._names is not None and self._names != list(range(self.shape[0])):
+            names[0] = self._names
+        return component_labels(self.shape, names)
+
     def _call(self, x: Array) -> Array:
+        return self._as_numbers(self._evaluate(x))
+
+    def _evaluate(self, x: Array) -> Any:
         """Apply the function to (..., series, time)."""
         if self._one_argument_each:
             arguments = list(np.moveaxis(x, -2, 0))
@@ -92,7 +109,13 @@ class Statistic:
             arguments = [x]
         else:
             arguments = [x[..., 0, :]]
-        value = self._function(*arguments, **self._options)
+        return self._function(*arguments, **self._options)
+
+    def _as_numbers(self, value: Any) -> Array:
+        if self._names is not None:
+            value = in_order_of(self._names, value)
+        if isinstance(value, list) and len({np.shape(part) for part in value}) > 1:
+            raise ValueError(f"statistic must return parts of one shape; got {value!r:.60}.")
         if value is None or np.iscomplexobj(value):
             raise TypeError(f"statistic must return real numbers; got {value!r:.60}.")
         return np.asarray(value, dtype=float)

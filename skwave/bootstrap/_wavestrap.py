@@ -38,15 +38,16 @@ class Wavestrap(FeatureMaker[WavestrapPlan], Analyser[WavestrapPlan]):
     Parameters
     ----------
     statistic : callable, optional
-        Takes a series as a NumPy array, and returns a number or a vector. If it has an ``axis``
-        argument, it gets many replicates at once. By default the lag-one autocorrelation of the
-        centred series.
+        Takes a series as a NumPy array, and returns a number or a vector; a mapping or a Series
+        keeps its names. If it has an ``axis`` argument, it gets many replicates at once. By
+        default the lag-one autocorrelation of the centred series.
     n_resamples : int
         The number of replicates.
-    basis : {"auto", "dwt", "adaptive", "best"}
+    basis : {"auto", "dwt", "adaptive", "best", "best-l1"}
         ``"adaptive"`` splits packets from the top down while a test rejects white noise.
         ``"auto"`` does so starting from the DWT. ``"best"`` is Coifman and Wickerhauser's basis
-        of least entropy, with no node under 16 coefficients.
+        of least entropy, with no node under 16 coefficients, and ``"best-l1"`` that with the least
+        sum of absolute values.
     white_noise_test : {"periodogram", "ljung-box", "box-pierce", "mcleod-li"}
         That test, which is run at 5%.
     resampling : {"auto", "iid", "ar1-scaling", "ar1"}

@@ -50,6 +50,14 @@ def _lone_group(x: Array) -> Array | None:
     return group if group.size >= SHORTEST and varies(group)[0] else None
 
 
+def _series_names(batch: Batch) -> list[Any] | None:
+    """Return the labels of a row of series, if they are more than their numbers."""
+    if len(batch.dims) != 1 or batch.dims[0] not in batch.coords:
+        return None
+    names = batch.coords[batch.dims[0]].values.tolist()
+    return None if names == list(range(len(names))) else names
+
+
 def _last_error(statistic: Statistic) -> dict[str, str | None]:
     return {"last_error": statistic.last_error or None}
 
@@ -85,11 +93,11 @@ class WavestrapPlan(Plan):
                     return group
         return stream(0).uniform(1, 2, (1, batch.axis.size))
 
-    def _outputs(self, statistic: Statistic) -> dict[str, Output]:
+    def _outputs(self, statistic: Statistic, labels: Array) -> dict[str, Output]:
         replicate = Dimension.labelled("replicate", np.arange(self.count))
         own: tuple[Dimension, ...] = ()
         if statistic.shape:
-            own = (Dimension.labelled("component", np.arange(statistic.size)),)
+            own = (Dimension.labelled("component", labels),)
         outputs = {
             "estimate": Output("estimate", own),
             "standard_error": Output("standard error", own),
@@ -104,7 +112,8 @@ class WavestrapPlan(Plan):
         return outputs
 
     def analysis(self, batch: Batch) -> Analysis:
-        statistic = Statistic(self.statistic, self._example(batch), self.joint)
+        example = self._example(batch)
+        statistic = Statistic(self.statistic, example, self.joint)
         check_distribution_fits(self.count, statistic.size * (1 if self.joint else batch.n_series))
         replicates = Replicates(self.recipe, self.seed, self.count)
         assess = replicates.assess if self.joint else replicates.assess_one
@@ -114,9 +123,12 @@ class WavestrapPlan(Plan):
         }
         if self.joint:
             settings["n_joint"] = batch.n_series
+        if np.isfinite(statistic.limit):
+            settings["statistic_limit"] = statistic.limit
+        labels = statistic.labels(example, _series_names(batch) if self.joint else None)
         return Analysis(
             partial(assess, statistic, self.alpha),
-            self._outputs(statistic),
+            self._outputs(statistic, labels),
             _NEEDS,
             settings,
             self._work,

@@ -51,14 +51,14 @@ def _autocorrelations(x: Array, n_lags: int) -> Array:
     return _share(sums[:, 1 : n_lags + 1], sums[:, :1])
 
 
-def _portmanteau(x: Array, n_lags: int, small_sample: bool) -> RowTests:
+def _portmanteau(x: Array, n_lags: int, small_sample: bool, model_df: int) -> RowTests:
     """Sum the squared autocorrelations (section 6.1.1)."""
     n = x.shape[1]
     weights = np.full(n_lags, float(n))  # Box and Pierce (1970)
     if small_sample:  # Ljung and Box (1978)
         weights *= (n + 2) / (n - np.arange(1, n_lags + 1))
     statistic = _autocorrelations(x, n_lags) ** 2 @ weights
-    return RowTests(statistic, special.chdtrc(n_lags, statistic))
+    return RowTests(statistic, special.chdtrc(n_lags - model_df, statistic))
 
 
 def _cumulative_periodogram(x: Array) -> RowTests:
@@ -74,11 +74,12 @@ def _cumulative_periodogram(x: Array) -> RowTests:
     return RowTests(statistic, special.kolmogorov(statistic * scale))
 
 
-def white_noise_test(x: Array, name: str, n_lags: int | None = None) -> RowTests:
+def white_noise_test(x: Array, name: str, n_lags: int | None = None, model_df: int = 0) -> RowTests:
     """Return the statistic and the p-value of each row."""
     if name == "mcleod-li":  # which is Ljung and Box's test on the squares
         x = _unit_range(x) ** 2
     x = _unit_range(without_offset(x))
     if name == "periodogram":
         return _cumulative_periodogram(x)
-    return _portmanteau(x, n_lags or default_lags(x.shape[1]), small_sample=name != "box-pierce")
+    n_lags = n_lags or max(default_lags(x.shape[1]), model_df + 1)
+    return _portmanteau(x, n_lags, small_sample=name != "box-pierce", model_df=model_df)

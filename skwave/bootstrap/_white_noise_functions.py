@@ -31,18 +31,26 @@ class WhiteNoiseTestResult(NamedTuple):
     pvalue: Any
 
 
-def _both(name: str, n_lags: int | None, x: Array) -> Array:
-    return np.column_stack(white_noise_test(x, name, n_lags))
+def _both(name: str, n_lags: int | None, model_df: int, x: Array) -> Array:
+    return np.column_stack(white_noise_test(x, name, n_lags, model_df))
 
 
-def _run(name: str, x: Any, dim: Dim, n_lags: int | None = None) -> WhiteNoiseTestResult:
+def _run(
+    name: str, x: Any, dim: Dim, n_lags: int | None = None, model_df: int = 0
+) -> WhiteNoiseTestResult:
     batch = read(x, dim).trimmed()
-    shortest, remedy = SHORTEST, ""
+    model_df = check_count("model_df", model_df, 0)
+    shortest, remedy = max(SHORTEST, model_df + 2), "a lower model_df" if model_df else ""
     if n_lags is not None:
         shortest, remedy = max(SHORTEST, check_count("n_lags", n_lags) + 1), "a lower n_lags"
+        if n_lags <= model_df:
+            raise ValueError(
+                f"n_lags={n_lags} leaves no degrees of freedom after model_df={model_df}. Use more "
+                "lags than that."
+            )
     check_length(batch.axis.size, shortest, f"the {name} test", remedy)
     analysis = Analysis(
-        single_output(partial(_both, name, n_lags)),
+        single_output(partial(_both, name, n_lags, model_df)),
         feature_row(len(WhiteNoiseTestResult._fields)),
         Needs(shortest, variation=True, gaps="trim"),
     )
@@ -57,14 +65,19 @@ def _run(name: str, x: Any, dim: Dim, n_lags: int | None = None) -> WhiteNoiseTe
 
 
 @shared_docs
-def box_pierce_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> WhiteNoiseTestResult:
+def box_pierce_test(
+    x: Any, n_lags: int | None = None, *, model_df: int = 0, dim: Dim = None
+) -> WhiteNoiseTestResult:
     """Test for white noise by the sum of squared autocorrelations (Box and Pierce 1970).
 
     Parameters
     ----------
     $x
     n_lags : int, optional
-        How many lags. By default a tenth of the length, but from 2 to 20.
+        How many lags. By default a tenth of the length, from 2 to 20, and above `model_df`.
+    model_df : int
+        If x holds the residuals of a fitted model, its number of parameters, such as p + q for an
+        ARMA model. The test loses as many degrees of freedom.
     $dim
 
     Returns
@@ -78,18 +91,23 @@ def box_pierce_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> Wh
     >>> sw.box_pierce_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
     True
     """
-    return _run("box-pierce", x, dim, n_lags)
+    return _run("box-pierce", x, dim, n_lags, model_df)
 
 
 @shared_docs
-def ljung_box_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> WhiteNoiseTestResult:
+def ljung_box_test(
+    x: Any, n_lags: int | None = None, *, model_df: int = 0, dim: Dim = None
+) -> WhiteNoiseTestResult:
     """Test for white noise by the weighted squared autocorrelations (Ljung and Box 1978).
 
     Parameters
     ----------
     $x
     n_lags : int, optional
-        How many lags. By default a tenth of the length, but from 2 to 20.
+        How many lags. By default a tenth of the length, from 2 to 20, and above `model_df`.
+    model_df : int
+        If x holds the residuals of a fitted model, its number of parameters, such as p + q for an
+        ARMA model. The test loses as many degrees of freedom.
     $dim
 
     Returns
@@ -103,11 +121,13 @@ def ljung_box_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> Whi
     >>> sw.ljung_box_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
     True
     """
-    return _run("ljung-box", x, dim, n_lags)
+    return _run("ljung-box", x, dim, n_lags, model_df)
 
 
 @shared_docs
-def mcleod_li_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> WhiteNoiseTestResult:
+def mcleod_li_test(
+    x: Any, n_lags: int | None = None, *, model_df: int = 0, dim: Dim = None
+) -> WhiteNoiseTestResult:
     """Test for dependence in the squares, such as changing volatility (McLeod and Li 1983).
 
     The values are squared as they are, so they should have a mean of about zero.
@@ -116,7 +136,10 @@ def mcleod_li_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> Whi
     ----------
     $x
     n_lags : int, optional
-        How many lags. By default a tenth of the length, but from 2 to 20.
+        How many lags. By default a tenth of the length, from 2 to 20, and above `model_df`.
+    model_df : int
+        The degrees of freedom lost to a fitted model of the variance, such as p + q for a GARCH
+        model. A model of the mean loses none.
     $dim
 
     Returns
@@ -130,7 +153,7 @@ def mcleod_li_test(x: Any, n_lags: int | None = None, *, dim: Dim = None) -> Whi
     >>> sw.mcleod_li_test(np.random.default_rng(0).normal(size=500)).pvalue > 0.05
     True
     """
-    return _run("mcleod-li", x, dim, n_lags)
+    return _run("mcleod-li", x, dim, n_lags, model_df)
 
 
 @shared_docs

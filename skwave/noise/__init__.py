@@ -8,8 +8,9 @@ from skwave.noise._given.noise_regression import (
     fit_noise_regression,
 )
 from skwave.noise._given.regression import Unfittable
+from skwave.noise._harmonics import choose_regressors
 from skwave.noise._process_fit.estimator import ProcessFit
-from skwave.noise._regressors import Regressors, Wave, check_degree
+from skwave.noise._regressors import Regressors, Wave, check_degree, standardised
 from skwave.noise._season import Season, is_dated, season_periods, shows_cycle, steps_per_year
 from skwave.noise._trend_fit import (
     TrendFit,
@@ -17,6 +18,7 @@ from skwave.noise._trend_fit import (
     identified_exog,
     noise_parameter_names,
 )
+from skwave.noise._unknown.cycles import fit_cycles
 from skwave.noise._unknown.families import FAMILIES
 from skwave.noise._unknown.memory_fit import MemoryFit, fit_memory
 from skwave.noise._unknown.noise_average import MISFIT_LEVEL

@@ -107,3 +107,12 @@ def test_surrogates_keep_labels(grid):
     assert fit(column).set_output(transform="pandas").transform(column).shape == (300, 1)
     with pytest.raises(ValueError, match="GB"):
         fitted.sample(10**12)
+
+
+def test_the_l1_basis_is_the_cheapest_of_all(series):
+    x = series[:256] - series[:256].mean()
+    lower, upper = ([[(1, n)], [(2, 2 * n), (2, 2 * n + 1)]] for n in (0, 1))
+    bases = [a + b for a in lower for b in upper]
+    cheapest = min(bases, key=lambda basis: float(abs(sw.dwpt(x, basis=basis)).sum()))
+    bootstrap = sw.Wavestrap(basis="best-l1", resampling="iid", n_levels=2, n_resamples=2)
+    assert bootstrap.fit(x).basis_ == cheapest

@@ -1,6 +1,7 @@
 """Tests of white noise."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
@@ -26,3 +27,13 @@ def test_cumulative_periodogram_is_a_kolmogorov_test(series, rng):
         0.05,
         atol=0.01,
     )
+
+
+def test_model_df_is_that_of_statsmodels(rng):
+    x = rng.normal(size=200)
+    expected = acorr_ljungbox(x, [8], boxpierce=True, model_df=3).iloc[0]
+    assert_allclose(sw.ljung_box_test(x, 8, model_df=3), expected[["lb_stat", "lb_pvalue"]])
+    assert_allclose(sw.box_pierce_test(x, 8, model_df=3), expected[["bp_stat", "bp_pvalue"]])
+    assert sw.ljung_box_test(x[:30], model_df=4) == sw.ljung_box_test(x[:30], 5, model_df=4)
+    with pytest.raises(ValueError, match="model_df=3"):
+        sw.mcleod_li_test(x, 3, model_df=3)

@@ -11,6 +11,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 PINS = json.loads(gzip.decompress((pinned.STORED / "v1_outputs.json.gz").read_bytes()))
 # These now have values at the times after a series' last observation.
 ROLLING_PAST_THE_END = ["RollingWaveletVariance 20 gappy", "RollingWaveletVariance 20 ragged"]
+# The interval of an autocorrelation now ends at 1, and joint components bear their series' names.
+for name in ("Wavestrap 36 dated", "Wavestrap 38 dated"):
+    for path, pin in PINS[name].items():
+        if path.endswith("/upper"):
+            pin[2] = np.minimum(pin[2], 1)
+for path, pin in PINS["Wavestrap 40 table"].items():
+    if path.endswith("/component"):
+        pin[0], pin[2] = "U", ["a, a", "a, b", "b, a", "b, b"]
 
 
 def test_every_case_was_recorded():
