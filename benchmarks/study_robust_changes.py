@@ -9,7 +9,7 @@ import skwave as sw
 
 warnings.simplefilter("ignore", UserWarning)
 rng = np.random.default_rng(14)
-RUNS = {100: 2000, 600: 2000, 4096: 1000}
+RUNS = {100: 1000, 600: 1500, 4096: 1000}
 BURN_IN = 500
 
 
