@@ -33,6 +33,7 @@ ANALYSERS = {
     "lse": lambda: sw.FDWaveletLSE(n_levels=3),
     "lse-robust": lambda: sw.FDWaveletLSE(n_levels=3, robust=True),
     "process": lambda: sw.ProcessFit(sw.FDProcess(0.2), fixed="delta"),
+    "rolling-memory": lambda: sw.RollingMemory(100, 25),
     "trend": lambda: sw.TrendTest(n_levels=4),
     "long-memory": sw.LongMemory,
     "trend-regression": sw.TrendRegression,

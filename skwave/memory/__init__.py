@@ -2,6 +2,7 @@
 
 from skwave.memory._estimators import FDExactMLE, FDWaveletLSE, FDWaveletMLE
 from skwave.memory._long_memory import LongMemory
+from skwave.memory._rolling import RollingMemory
 from skwave.memory._trend import TrendTest
 from skwave.memory._trend_regression import TrendRegression
 
@@ -10,6 +11,7 @@ __all__ = [
     "FDWaveletLSE",
     "FDWaveletMLE",
     "LongMemory",
+    "RollingMemory",
     "TrendRegression",
     "TrendTest",
 ]

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 from scipy import stats
 
-from skwave._base.analysis import Analysis, Output
+from skwave._base.analysis import Analysis, Output, Place
 from skwave._base.pvalues import PValueResult
 from skwave._input.batch import Batch
 from skwave._types import Array
@@ -19,9 +20,9 @@ _FALSE_WARNINGS = 0.009  # the share of batches of FD series that may get a warn
 
 
 def _flag_cycles(
-    function: Callable[[Array], dict[str, Array]], periods: tuple[float, ...], x: Array
+    function: Callable[..., dict[str, Array]], periods: tuple[float, ...], x: Array, *place: Place
 ) -> dict[str, Array]:
-    return {**function(x), "seasonal": shows_cycle(x, periods)}
+    return {**function(x, *place), "seasonal": shows_cycle(x, periods)}
 
 
 def with_cycle_check(analysis: Analysis, batch: Batch) -> Analysis:
@@ -48,7 +49,7 @@ def _beyond_chance(flags: Array, n_tested: int) -> bool:
 class FDFitResult(PValueResult):
     """A result that rests on an FD process, and warns where the data are none."""
 
-    _unlisted = ("seasonal",)
+    _unlisted: ClassVar[tuple[str, ...]] = ("seasonal",)
     _remedy: str  # a sentence that names the estimator to use
 
     def _is_seasonal(self) -> Array:

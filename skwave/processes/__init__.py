@@ -1,5 +1,7 @@
 """Process models, their wavelet-domain theory and simulation."""
 
+from skwave.processes._contamination import contaminate
+from skwave.processes._fields import FractionalBrownianField, StationaryField
 from skwave.processes._gegenbauer import GegenbauerProcess
 from skwave.processes._models import ARFIMAProcess, FDProcess, FGNProcess
 from skwave.processes._models import largest_root as largest_root
@@ -11,10 +13,13 @@ __all__ = [
     "ARFIMAProcess",
     "FDProcess",
     "FGNProcess",
+    "FractionalBrownianField",
     "GegenbauerProcess",
     "PowerLawProcess",
     "QuantizationNoise",
     "RandomWalk",
     "SpectralProcess",
+    "StationaryField",
     "WhiteNoise",
+    "contaminate",
 ]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skwave._stats.moving import moving_sums
 from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
 from skwave.filters import WaveletFilter
@@ -17,24 +18,10 @@ class RollingVariances(NamedTuple):
     variance: Array
 
 
-def _moving_sums(values: Array, window: int) -> Array:
-    """Sum every `window` neighbours, as the end of one block plus the start of the next.
-
-    Nothing is subtracted, so a huge value leaves no rounding error behind it.
-    """
-    rows, n = values.shape
-    blocks = np.pad(values, ((0, 0), (0, -n % window))).reshape(rows, -1, window)
-    # A window that ends at place t of a block holds that block up to t, and the last one after t.
-    sums = np.cumsum(blocks, axis=2)
-    last_blocks_backwards = blocks[:, :-1, :0:-1]
-    sums[:, 1:, :-1] += np.cumsum(last_blocks_backwards, axis=2)[..., ::-1]
-    return sums.reshape(rows, -1)[:, window - 1 : n]
-
-
 def _moving_mean_square(w: Array, window: int) -> Array:
     observed = ~np.isnan(w)
-    counts = _moving_sums(observed, window)
-    means = _moving_sums(np.where(observed, w * w, 0), window) / np.maximum(counts, 1)
+    counts = moving_sums(observed, window)
+    means = moving_sums(np.where(observed, w * w, 0), window) / np.maximum(counts, 1)
     return np.where(counts >= _LEAST_OBSERVED * window, means, np.nan)
 
 

@@ -65,6 +65,7 @@ ESTIMATORS = [
             sw.TrendTest,
         )
     ),
+    lengthened(sw.RollingMemory)(32, 16),
     lengthened(sw.LongMemory, coarse=True)(),
     lengthened(sw.TrendRegression, coarse=True)(),
     lengthened(sw.ProcessFit, coarse=True)(sw.WhiteNoise()),

@@ -28,6 +28,11 @@ REQUESTS = [
     "sw.WaveletVariance(n_levels=10**9).partial_fit(x)",
     "sw.WaveletPacketSpectrum(n_levels=10**9).fit(x)",
     "sw.RollingWaveletVariance(window=10**12).fit(x)",
+    "sw.RollingMemory(min_level=10**10).fit(x)",
+    "sw.FractionalBrownianField(0.5).simulate((2, 10**5))",
+    "sw.FractionalBrownianField(0.5).wavelet_variance(n_levels=10**10)",
+    "sw.StationaryField(np.equal).simulate((10**4, 10**4))",
+    "sw.contaminate(x, range(1, 10**12))",
     "sw.FDProcess(0.3).simulate(10**9)",
 ]
 # The kernel stops a request that is not refused: at the cap on memory, or on processor time.
