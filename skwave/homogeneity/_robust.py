@@ -23,6 +23,7 @@ _MOST_BLOCKS = 256  # more would only make a long series slow
 _OVERLAPS = (0.1, 0.25)
 _OVERSHOOT = 0.5826  # deviations of one step, by which a walk's peak falls short (Siegmund 1985)
 _TERMS = np.arange(1, 6)  # of Kolmogorov's series; an odd number errs on the large side
+_UNLIKELY = 0.01  # the chance that an estimated variance falls under its floor
 _ROUNDING = 1e-9
 
 
@@ -45,10 +46,9 @@ class RobustTest(NamedTuple):
         return self.weights
 
 
-def _overlap(scores: Array, n_phases: int, block_size: Array) -> Array:
+def _overlap(centred: Array, n_phases: int, block_size: Array) -> Array:
     """Estimate the correlation of neighbouring block sums that overlapping filters cause."""
-    centred = np.nan_to_num(scores - np.nanmean(scores, axis=1, keepdims=True))
-    covariance = np.zeros(len(scores))
+    covariance = np.zeros(len(centred))
     variance = n_phases * np.vecdot(centred, centred) + _ROUNDING
     for lag in range(1, n_phases):
         products = np.vecdot(centred[:, lag:], centred[:, :-lag])
@@ -69,11 +69,15 @@ def _studentised_kolmogorov(peak: Array, dof: Array) -> Array:
     return np.minimum(2 * terms.sum(axis=0), 1)
 
 
-def _test_blocks(sums: Array, overlap: Array, prior: Array) -> RobustTest:
+def _test_blocks(sums: Array, overlap: Array, prior: Array, if_independent: Array) -> RobustTest:
+    """Test block sums, which have the variance `if_independent` if their scores are so."""
     root_n = np.sqrt(sums.shape[1])
     models = weigh_models(sums, overlap, prior)
+    # Steps can explain a lone storm in a dry record altogether, and so leave it no variance.
+    floor = if_independent[:, None] * special.chdtri(models.dof, 1 - _UNLIKELY) / models.dof
+    deviations = np.sqrt(np.maximum(models.long_run_variance, floor))
     peak = np.abs(np.cumsum(sums, axis=1)).max(axis=1, keepdims=True)
-    scaled = (peak / np.sqrt(models.long_run_variance) + _OVERSHOOT) / root_n
+    scaled = (peak / deviations + _OVERSHOOT) / root_n
     pvalue = np.vecdot(models.weights, _studentised_kolmogorov(scaled, models.dof))
     all_tied = peak[:, 0] < _ROUNDING * root_n
     return RobustTest(np.where(all_tied, 1, np.minimum(pvalue, 1)), models.weights)
@@ -93,9 +97,13 @@ def robust_test(level: Level, inherited: Array | None = None) -> RobustTest:
         rows = np.flatnonzero(testable & (n_blocks == n))
         sums = np.empty((rows.size, n))
         block_sums(scores[rows], counts[rows], sums)
-        overlap = _overlap(scores[rows], n_phases, counts[rows] / n)
+        block_size = counts[rows] / n
+        centred = np.nan_to_num(scores[rows] - np.nanmean(scores[rows], axis=1, keepdims=True))
+        overlap = _overlap(centred, n_phases, block_size)
         prior = prior_weights(lengths[rows], n, None if inherited is None else inherited[rows])
-        pvalue[rows], weights[rows] = _test_blocks(sums, overlap, prior)
+        pvalue[rows], weights[rows] = _test_blocks(
+            sums, overlap, prior, np.vecdot(centred, centred) / n
+        )
     return RobustTest(pvalue, weights)
 
 

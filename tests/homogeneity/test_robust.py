@@ -88,6 +88,10 @@ def test_ties_do_not_depend_on_units(rng):
     assert_allclose(robust(0.3 * counts + 1e6).pvalue, robust(counts).pvalue, rtol=1e-9)
 
 
+def test_a_lone_storm_is_no_change():
+    assert (robust(np.eye(200)[[50, 90, 121, 160]]).overall_pvalue > 0.05).all()
+
+
 def test_equal_sizes_show_no_change():
     assert robust(np.tile([0, 1], 50), n_levels=1).pvalue == 1
 
