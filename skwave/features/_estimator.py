@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
@@ -11,6 +12,7 @@ from skwave._base.feature_maker import FeatureMaker
 from skwave._base.training import Training
 from skwave._input.batch import Batch
 from skwave._input.containers import Dim
+from skwave._input.reader import read
 from skwave._support.checks import check_flag
 from skwave._support.docs import shared_docs
 from skwave.features._cases import as_cases, find_channels, with_one_channel_axis
@@ -20,9 +22,15 @@ from skwave.features._images.plan import ImagePlan, plan_for_images
 from skwave.features._images.regions import region_features
 from skwave.features._images.scene import Scene, read_scene
 from skwave.features._plan import FeaturePlan, Request
-from skwave.features._ragged import lists_cases, stacked
+from skwave.features._ragged import are_complete, lists_cases, stacked
 from skwave.features._series.plan import plan_for_series
 from skwave.filters import WaveletLike
+
+
+def _time_along_rows(X: Any, dim: Dim) -> Dim:
+    """The reader would take an array's single column for one series, and give one row."""
+    is_column = isinstance(X, np.ndarray) and X.shape[1:] == (1,)
+    return -1 if dim is None and is_column else dim
 
 
 @shared_docs
@@ -40,9 +48,12 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
     Parameters
     ----------
     wavelet : str, pywt.Wavelet, array-like or a list of these, optional
-        One orthonormal wavelet or several; see :func:`skwave.filters.wavelet_filter`.
+        One orthonormal wavelet or several; see :func:`skwave.filters.wavelet_filter`. For series
+        the default is ``["haar", "d4"]``.
     features : str or list of str, optional
-        The families of features. By default all.
+        The families of features; by default all. Series have "values", "timing", "spectrum",
+        "energy", "quantiles", "shares", "rhythm", "modulation", "phase", "patterns" and, between
+        channels, "correlation".
     n_levels : int, optional
         The depth. By default it follows from the size of the cases at `fit`.
     rotation_invariant : bool
@@ -52,7 +63,8 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
         The dimension of the channels. By default, whatever is left beside the cases and `dim`.
         If it is given, all other dimensions count cases, as the cells of a grid do.
     nan_policy : {"omit", "raise"}
-        Allow missing values, or refuse them.
+        Allow missing values, or refuse them. A series loses its missing ends, and its gaps are
+        bridged by straight lines.
     $workers
 
     Attributes
@@ -65,8 +77,11 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
     >>> import numpy as np
     >>> import skwave as sw
     >>> X = np.random.default_rng(0).normal(size=(5, 128))
-    >>> sw.WaveletFeatures().fit_transform(X).shape[0]
-    5
+    >>> features = sw.WaveletFeatures("haar", features="energy").fit(X)
+    >>> features.transform([X[0], X[1, :50]]).shape
+    (2, 6)
+    >>> features.describe_features().definition["log_rms_haar_W3"]
+    'log of the root mean square of the haar band W3 (scale 4)'
     """
 
     _takes_fields = True
@@ -220,18 +235,35 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
 
     def _read(self, X: Any, dim: Dim, supervised: bool = False) -> Batch:
         if lists_cases(X):
-            batch = super()._read(stacked(X, dim), dim)
-            batch = replace(batch, layout=replace(batch.layout, kind="array"))
+            batch = self._read_list(list(X), dim)
         else:
-            batch = super()._read(X, dim, supervised)
+            batch = super()._read(X, _time_along_rows(X, dim), supervised)
         return with_one_channel_axis(batch) if self.channel_dim is None else batch
+
+    def _read_list(self, cases: list[Any], dim: Dim) -> Batch:
+        X = stacked(cases, dim)
+        batch = read(X, _time_along_rows(X, dim), fields=True)
+        if self._caller.refuses_missing and are_complete(cases):
+            batch = replace(batch, has_missing=False)  # the padding of short cases is no gap
+        self._apply_nan_policy(batch)
+        return replace(batch, layout=replace(batch.layout, kind="array"))
 
     def _read_again(self, X: Any) -> Batch:
         """Only a table must keep its width, as scikit-learn demands. A list need not."""
-        if not lists_cases(X):
-            return super()._read_again(X)
         check_is_fitted(self)
-        return self._read(X, self.dim)
+        if lists_cases(X):
+            return self._read(X, self.dim)
+        try:
+            return super()._read_again(X)
+        except ValueError as error:
+            is_table = self._training.is_table and getattr(X, "ndim", 0) == 2
+            if is_table and X.shape[1] != self.n_features_in_:
+                error.add_note("Series of another length can be passed as a list of arrays.")
+            raise
+
+    @property
+    def _gives_plain_rows(self) -> bool:
+        return False  # the plans take cases with channels
 
     def _trim_again(self, batch: Batch) -> Batch:
         """Hand the plan whole cases, since some features relate their channels."""

@@ -29,6 +29,13 @@ def lists_cases(X: Any) -> bool:
     return is_list and len(X) > 0 and _is_sequence(next(iter(X)))
 
 
+def are_complete(cases: list[Any]) -> bool:
+    """Tell whether no case has a missing value. Labels might hide gaps, so they count as such."""
+    if any(isinstance(case, pd.Series | pd.DataFrame | xr.DataArray) for case in cases):
+        return False
+    return not any(np.isnan(as_floats(case)).any() for case in cases)
+
+
 def stacked(X: Any, dim: Dim) -> Any:
     """Return a list of cases as something that the reader takes, with NaN after short cases."""
     cases = list(X)

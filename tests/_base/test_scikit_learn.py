@@ -52,7 +52,7 @@ ESTIMATORS = [
             sw.WaveletCovariance,
         )
     ),
-    sw.WaveletFeatures(),
+    sw.WaveletFeatures("haar", features=["values", "phase"]),
     sw.RollingWaveletVariance("haar", n_levels=1, window=1),
     *(
         lengthened(kind)()

@@ -72,6 +72,8 @@ def outputs():
     textures = sw.WaveletFeatures(n_levels=2, dim=(-2, -1)).fit(masked)
     found["texture"] = textures.transform(masked)
     found["texture map"] = textures.transform_pixels(masked, 7, dtype="float64")
+    series = sw.WaveletFeatures("haar", n_levels=5).fit(x[0, :33])
+    found["series"] = series.transform([x[0, :33], x[1, :2]]).astype(np.float32)
     found |= recursions()
     return {name: np.asarray(values) for name, values in found.items()}
 
