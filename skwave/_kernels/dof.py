@@ -8,7 +8,7 @@ from skwave._types import Array
 
 # Lags are added in rounds, until a round adds less than either of the two limits.
 _LAGS_IN_ROUND = 8  # two calls of `_four_lags`
-_MOST_LAGS = 512
+MOST_LAGS = 512
 _NOISE_MULTIPLE = 3  # times the noise at each lag, of which chance alone would add two
 _NEGLIGIBLE_SHARE = 0.002  # of the sum so far
 
@@ -16,12 +16,6 @@ _NEGLIGIBLE_SHARE = 0.002  # of the sum so far
 _SMALLEST_BLOCK = 4
 _FEWEST_BLOCKS = 12  # fewer cannot tell how much they vary
 _CLEAR_EXCESS = 1.5  # standard errors
-
-# How much to doubt the degrees of freedom. These were set by simulating the intervals' coverage.
-_ERROR_DOF_PER_DOF = 2
-_LEAST_ERROR_DOF = 10
-_EXCESS_DOUBT = 4
-_NORMAL_ERROR_DOF = 500  # beyond this, Student's t is as good as normal
 
 
 @reduction
@@ -43,23 +37,29 @@ def _four_lags(u: Array, lag: int, sums: Array) -> None:
 
 
 @inner
-def _correlation_sum(u: Array, energy: float, squares: Array) -> tuple[float, int]:
-    """Estimate the sum over all lags of the squared autocorrelations of u.
+def correlation_sum(
+    u: Array, seen: Array, m: int, energy: float, squares: Array, pairs: Array
+) -> tuple[float, int]:
+    """Estimate the sum over all lags of the squared autocorrelations of the m values of u.
 
-    Lags are added until the newest are mere noise, and their number is returned too. `squares`
-    receives the estimate at each lag.
+    If u has gaps, it is zero there, and `seen` is one elsewhere. Lags are added until the newest
+    are mere noise, and their number is returned too. `squares` receives the estimate at each lag,
+    and `pairs` is room for counting.
     """
-    m = u.size
-    limit = min(m - 1, _MOST_LAGS)
+    has_gaps = m < u.size
+    limit = min(u.size - 1, MOST_LAGS)
     total = 1.0  # lag zero
     n_lags = 0
     while n_lags < limit:
-        _four_lags(u, n_lags + 1, squares)
-        _four_lags(u, n_lags + 5, squares)
+        for first in (n_lags + 1, n_lags + 5):
+            _four_lags(u, first, squares)
+            if has_gaps:
+                _four_lags(seen, first, pairs)
         count = min(_LAGS_IN_ROUND, limit - n_lags)
         added = 0.0
         for lag in range(n_lags + 1, n_lags + count + 1):
-            squares[lag] = (squares[lag] / energy) ** 2 * m / (m - lag)
+            n_pairs = max(pairs[lag], 1.0) if has_gaps else m - lag
+            squares[lag] = (squares[lag] / energy) ** 2 * m / n_pairs
             added += 2 * squares[lag]  # with the negative lag
         total += added
         n_lags += count
@@ -72,18 +72,15 @@ def _correlation_sum(u: Array, energy: float, squares: Array) -> tuple[float, in
 
 
 @inner
-def _excess(
-    u: Array, energy: float, squares: Array, n_lags: int, gaussian: float
-) -> tuple[float, int]:
+def _excess(u: Array, energy: float, squares: Array, n_lags: int, gaussian: float) -> float:
     """Compare how block sums of u^2 vary with how a Gaussian process would make them vary.
 
-    Returns the excess in the units of `_correlation_sum` (zero unless it is clear), and the
-    number of blocks.
+    Returns the excess in the units of `correlation_sum`, which is zero unless it is clear.
     """
     size = max(int(np.sqrt(u.size) / 2), _SMALLEST_BLOCK)
     n_blocks = u.size // size
     if n_blocks < _FEWEST_BLOCKS:
-        return 0.0, n_blocks
+        return 0.0
     # Both are the variance of a block's sum, over the 2 size that independent squares would give.
     expected = 1.0
     for lag in range(1, min(size, n_lags + 1)):
@@ -97,23 +94,13 @@ def _excess(
     # The relative error of a sample variance, with an allowance for the kurtosis of the sums.
     relative_error = np.sqrt((2 + 6 * expected / size) / n_blocks)
     if observed > expected * (1 + _CLEAR_EXCESS * relative_error):
-        return observed - expected, n_blocks
-    return 0.0, n_blocks
-
-
-@inner
-def _error_dof(dof: float, excess_share: float, n_blocks: int) -> float:
-    """Return how well `dof` is known. Both its Gaussian part and its excess are estimates."""
-    gaussian_doubt = 1 / (_ERROR_DOF_PER_DOF * dof + _LEAST_ERROR_DOF)
-    doubt = gaussian_doubt + _EXCESS_DOUBT * excess_share**2 / max(n_blocks, 1)
-    if doubt > 1 / _NORMAL_ERROR_DOF:
-        return np.rint(1 / doubt)
-    return np.inf
+        return observed - expected
+    return 0.0
 
 
 @kernel
 def adaptive_dof(w: Array, stride: int, out: Array) -> None:
-    """Set out[row] to the mean of squares, its degrees of freedom, and theirs in turn.
+    """Set out[row] to the mean of squares and its degrees of freedom.
 
     The degrees of freedom are Percival's (1995) eta_1 from every `stride`-th coefficient, which
     loses little if the coefficients are that smooth. They fall if the squares vary more than
@@ -122,7 +109,7 @@ def adaptive_dof(w: Array, stride: int, out: Array) -> None:
     w = borrow(w)
     count = (w.shape[1] - 1) // stride + 1
     sampled = np.empty(count if stride > 1 else 0)
-    squares = np.empty(_MOST_LAGS + 1)
+    squares = np.empty(MOST_LAGS + 1)
     for row in range(w.shape[0]):
         u = values = w[row]
         energy = dot(values, values)
@@ -133,12 +120,9 @@ def adaptive_dof(w: Array, stride: int, out: Array) -> None:
             u = sampled
             energy = dot(sampled, sampled)
         dof = float(count)
-        error_dof = np.inf
         if energy > 0:
-            gaussian, n_lags = _correlation_sum(u, energy, squares)
-            excess, n_blocks = _excess(u, energy, squares, n_lags, gaussian)
+            gaussian, n_lags = correlation_sum(u, u, u.size, energy, squares, squares)
+            excess = _excess(u, energy, squares, n_lags, gaussian)
             dof = max(u.size / (gaussian + excess), 1.0)
-            error_dof = _error_dof(dof, excess / (gaussian + excess), n_blocks)
         out[row, 0] = mean_square
         out[row, 1] = dof
-        out[row, 2] = error_dof

@@ -17,13 +17,44 @@ def square_and_count(w: Array, squares: Array, counts: Array) -> None:
 
 
 @kernel
-def signs_of_squares(w: Array, levels: Array, out: Array) -> None:
-    """Set out[row, t] to the sign of w[row, t]^2 - levels[row], or to zero where that is NaN."""
+def signs_of_squares(w: Array, levels: Array, tolerances: Array, out: Array, n_near: Array) -> None:
+    """Set out[row, t] to the sign of w[row, t]^2 - levels[row], or to zero where that is NaN.
+
+    The squares that are within the row's relative tolerance of its level are counted.
+    """
     for row in range(w.shape[0]):
         values, target, level = w[row], out[row], levels[row]
+        reach, count = tolerances[row] * level, 0
         for t in range(unsigned(values.size)):
             square = values[t] * values[t]
             target[t] = int(square > level) - int(square < level)
+            count += abs(square - level) < reach
+        n_near[row] = count
+
+
+@kernel
+def ranks_of(ordered: Array, limits: Array, out: Array) -> None:
+    """Count by bisection the values of each sorted row, NaNs last, that are below its limit."""
+    for row in range(ordered.shape[0]):
+        low, high = 0, ordered.shape[1]
+        while low < high:
+            middle = (low + high) // 2
+            if ordered[row, middle] < limits[row]:
+                low = middle + 1
+            else:
+                high = middle
+        out[row] = low
+
+
+@kernel
+def weigh_cells(w: Array, rows: Array, low: Array, high: Array, weight: Array, out: Array) -> None:
+    """In each of the `rows`, set `out` to its `weight` where |w| is from `low` up to `high`."""
+    for k in range(rows.size):
+        values, target = w[rows[k]], out[rows[k]]
+        start, stop, inside = low[k], high[k], weight[k]
+        for t in range(unsigned(values.size)):
+            size = abs(values[t])
+            target[t] = inside if (size >= start) & (size < stop) else target[t]
 
 
 @reduction

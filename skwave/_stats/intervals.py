@@ -1,5 +1,6 @@
 """Confidence bounds for a variance, from degrees of freedom or a standard error."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ LARGEST_LOG_FACTOR = 100
 _SMALL_DOF = 12
 _LARGE_DOF = 100
 
+_MOST_SKEW = 1.45  # the power is then 10; the log-normal distribution is the limit, at 3/2
+
 
 class Bounds(NamedTuple):
     """The ends of confidence intervals."""
@@ -24,12 +27,19 @@ class Bounds(NamedTuple):
     upper: Array
 
 
+@lru_cache(maxsize=4096)
+def _student_quantile(dof: float, alpha: float) -> float:
+    return -special.stdtrit(dof, alpha / 2)
+
+
 def student_quantile(dof: Array, alpha: float) -> Array:
     """Return the two-sided quantile of Student's t. Infinite `dof` gives the normal one."""
     quantile = np.full(np.shape(dof), -special.ndtri(alpha / 2))
     finite = np.isfinite(dof)
     distinct, places = np.unique(np.asarray(dof)[finite], return_inverse=True)  # stdtrit is slow
-    quantile[finite] = -special.stdtrit(distinct, alpha / 2)[places]
+    quantile[finite] = np.array([_student_quantile(one, alpha) for one in distinct.tolist()])[
+        places
+    ]
     return quantile
 
 
@@ -76,19 +86,65 @@ def _chi2_ratio(dof: Array, z: Array) -> Array:
         side = z >= 0 if upper else z < 0
         invert = special.gammainccinv if upper else special.gammaincinv
         small = side & (effective_dof < _SMALL_DOF)
-        shape = dof[small] / 2
-        ratio[small] = invert(shape, tail[small]) / shape
+        if small.any():
+            shape = dof[small] / 2
+            ratio[small] = invert(shape, tail[small]) / shape
         medium = side & (effective_dof >= _SMALL_DOF) & (effective_dof < _LARGE_DOF)
-        ratio[medium] = _halley_step(ratio[medium], dof[medium], tail[medium], upper)
+        if medium.any():
+            ratio[medium] = _halley_step(ratio[medium], dof[medium], tail[medium], upper)
     return ratio
 
 
-def chi2_bounds(variance: Array, dof: Array, error_dof: Array, alpha: float) -> Bounds:
-    """Return the bounds of Whitcher et al. (2002, C6), widened by Student's t for a noisy dof."""
+def power_of_skew(skew: Array) -> Array:
+    """Return the power that makes a chi-square `skew` times as skewed, at the same variance."""
+    return 1 / (3 - 2 * np.minimum(skew, _MOST_SKEW))
+
+
+def gamma_shape(dof: Array, power: Array) -> Array:
+    """Return the shape of the gamma variable whose `power` has a relative variance near 2 / dof.
+
+    The log of one plus that variance is about power^2 / (shape + power - 1/2).
+    """
+    return (power**2 * (dof + 1) + 1) / 2 - power
+
+
+def _powered_ratio(dof: Array, z: Array, skew: Array) -> Array:
+    """Return `_chi2_ratio` for a generalised gamma variable (Stacy 1962) of mean one."""
+    dof, z, skew = np.broadcast_arrays(dof, z, skew)
+    power = power_of_skew(skew)
+    shape = gamma_shape(dof, power)
+    ratio = _chi2_ratio(2 * shape, z)
+    powered = power > 1
+    if not powered.any():
+        return ratio
+    power, shape = power[powered], shape[powered]
+    ratio[powered] = (shape * ratio[powered]) ** power / special.poch(shape, power)
+    return ratio
+
+
+def chi2_bounds(
+    variance: Array, dof: Array, error_dof: Array, skew: Array | None = None, *, alpha: float
+) -> Bounds:
+    """Return the bounds of Whitcher et al. (2002, C6), widened by Student's t for a noisy dof.
+
+    A sum of a few unequal squares is more skewed than the chi-square of the same variance, and
+    far less often near zero. With `skew`, a power of a chi-square allows for both.
+    """
     normal_quantile = -special.ndtri(alpha / 2)
     z = np.minimum(student_quantile(error_dof, alpha), normal_quantile + _MOST_WIDENING)
+    scores = np.stack([z, -z])
     with np.errstate(over="ignore"):
-        return Bounds(variance / _chi2_ratio(dof, z), variance / _chi2_ratio(dof, -z))
+        ratios = _chi2_ratio(dof, scores) if skew is None else _powered_ratio(dof, scores, skew)
+        return Bounds(*(variance / ratios))
+
+
+def log_chi2_error(dof: Array) -> Array:
+    """Return the standard deviation of the log of a chi-square, to within 1%.
+
+    Its square is the trigamma function of dof / 2, which SciPy finds too slowly for large batches.
+    """
+    half = dof / 2
+    return np.sqrt(1 / half**2 + 1 / (half + 1 / 2))
 
 
 def normal_bounds(variance: Array, dof: Array, error_dof: Array, alpha: float) -> Bounds:

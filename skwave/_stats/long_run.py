@@ -38,14 +38,13 @@ _MOST_DOF_PER_SPAN = 3  # eta_3 takes one, and Haar coefficients of white noise 
 
 
 class AdaptiveMeanSquare(NamedTuple):
-    """For each row: the mean square, its degrees of freedom, and theirs in turn."""
+    """For each row: the mean square, and its degrees of freedom."""
 
     variance: Array
     dof: Array
-    error_dof: Array
 
 
-class _Projections(NamedTuple):
+class Projections(NamedTuple):
     """Projections on the products of one taper for each axis."""
 
     of_terms: Array  # (rows, tapers)
@@ -82,7 +81,7 @@ def cosine_tapers(n: int, count: int) -> tuple[Array, Array]:
     return _tapers(n, count, slepian=False)
 
 
-def _sum_in_blocks(terms: Array, edges: Array) -> Array:
+def sum_in_blocks(terms: Array, edges: Array) -> Array:
     """Sum the last axis between neighbouring edges."""
     n_blocks = edges.size - 1
     if n_blocks == terms.shape[-1]:
@@ -93,15 +92,15 @@ def _sum_in_blocks(terms: Array, edges: Array) -> Array:
     return sums.reshape(*terms.shape[:-1], n_blocks)
 
 
-def _project(terms: Array, counts: Sequence[int], slepian: bool) -> _Projections:
+def project(terms: Array, counts: Sequence[int], slepian: bool) -> Projections:
     """Project each row, and a constant, on `counts` tapers for each axis."""
     constant = np.ones(1)
     for count in reversed(counts):
         # The last axis is projected and moved to the front, which brings up the next one.
         edges, tapers = _tapers(terms.shape[-1], count, slepian)
-        terms = np.moveaxis(_sum_in_blocks(terms, edges) @ tapers, -1, 1)
+        terms = np.moveaxis(sum_in_blocks(terms, edges) @ tapers, -1, 1)
         constant = np.outer(np.diff(edges) @ tapers, constant).ravel()
-    return _Projections(terms.reshape(len(terms), -1), constant)
+    return Projections(terms.reshape(len(terms), -1), constant)
 
 
 def n_cosines(n: int, n_independent: ArrayLike, n_axes: int = 1) -> Array:
@@ -145,7 +144,7 @@ def cosine_variance(
     sizes = terms.shape[1:]
     n_axes = len(sizes)
     counts = [1 + int(n_cosines(n, n / span, n_axes)) for n, span in zip(sizes, spans, strict=True)]
-    projections = _project(terms, counts, slepian=False).of_terms
+    projections = project(terms, counts, slepian=False).of_terms
     squares = projections[:, 1:] ** 2  # the first taper is the constant
     if n_axes == 1:
         n_used = n_cosines(sizes[0], independent_values(w, spans[0], variance))
@@ -163,7 +162,7 @@ def multitaper_variance(terms: Array) -> tuple[Array, int]:
     """
     sizes = terms.shape[1:]
     counts = [min(n, _N_SLEPIAN) for n in sizes]
-    j, taper_sums = _project(terms, counts, slepian=True)  # equation 11
+    j, taper_sums = project(terms, counts, slepian=True)  # equation 11
     mean = j @ taper_sums / (taper_sums @ taper_sums)
     a = ((j - np.outer(mean, taper_sums)) ** 2).mean(axis=1)  # equation 12
     return math.prod(sizes) * a, taper_sums.size

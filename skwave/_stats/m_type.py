@@ -9,15 +9,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 from scipy.optimize.elementwise import find_root
 
-from skwave._kernels.squares import signs_of_squares, square_and_count
+from skwave._kernels.squares import square_and_count
 from skwave._stats import psi
 from skwave._stats.efficiency import Tuning, median_excess_variance, tune
-from skwave._stats.long_run import cosine_variance, most_dof, multitaper_variance
-from skwave._stats.mean_type import relative_squares
-from skwave._stats.rows import by_row, mean_square, row_medians
+from skwave._stats.evidence import NO_EVIDENCE, Evidence, measured_eta1, term_evidence
+from skwave._stats.long_run import multitaper_variance
+from skwave._stats.mean_type import mean_evidence, relative_squares
+from skwave._stats.rows import assign, filled, mean_square, row_medians
+from skwave._stats.ties import median_with_ties
 from skwave._types import Array
 from skwave._wavelets.nonboundary import without_offset
 
@@ -44,10 +45,12 @@ class MType(NamedTuple):
     """An M-estimate for each row. What the method does not ask for is NaN or False."""
 
     variance: Array
-    uncorrected: Array  # without the last term of equation 15; the centre of the interval
+    uncorrected: Array  # without the last term of equation 15
     n_coefficients: Array
-    log_error: Array  # the standard error of the log
-    error_dof: Array
+    log_error: Array  # the paper's standard error of the log
+    solution: Array  # mu_0 of the function in use, which is zero for the mean
+    inefficiency: Array  # its variance over the mean's, on Gaussian data
+    evidence: Evidence
     tuning: Array
     efficiency: Array
     collapsed: Array  # so many coefficients are zero that the estimate is zero too
@@ -98,11 +101,13 @@ def _gaussian_constants(name: str, limits: Sequence[Array]) -> Array:
     return np.array([psi.constants(name, low, high) for low, high in zip(*limits, strict=True)]).T
 
 
-def _median_weights(rows: Array, scale: Array) -> Array:
-    """Return phi_I(log(w^2) - T) in one pass and one byte each, with zero at gaps."""
-    signs = np.empty(rows.shape, np.int8)
-    signs_of_squares(rows, np.where(scale > 0, scale, np.nan), signs)
-    return signs
+def _inefficiency(name: str, limits: Sequence[Array], powers: Array) -> Array:
+    """Return the inverse of equation 16: of each row, or one for all without limits."""
+    if not limits:
+        return np.array([psi.variance_series(name) @ powers / 2])
+    distinct, places = np.unique(np.column_stack(limits), axis=0, return_inverse=True)
+    series = np.array([psi.variance_series(name, *pair) for pair in distinct])
+    return (series @ powers / 2)[places.ravel()]
 
 
 def _smooth_weights(squares: Array, scale: Array, name: str, limits: Sequence[Array]) -> Array:
@@ -112,24 +117,13 @@ def _smooth_weights(squares: Array, scale: Array, name: str, limits: Sequence[Ar
     return np.nan_to_num(weights, copy=False)
 
 
-def _log_error(
-    w: Array, variance: Array, influence: Array, count: Array, spans: Sequence[int], interval: str
-) -> tuple[Array, Array]:
-    """Return the standard error of a log estimate, and that error's degrees of freedom.
+def m_type(
+    w: Array, spans: Sequence[int], floor: Array, method: Method, powers: Array | None = None
+) -> MType:
+    """Return the M-estimate of each row's variance. Squares up to `floor` count as zero.
 
-    The estimate's error is the mean of its `influence` terms (Theorem 1).
+    Given the `correlation_powers` of the coefficients, it gathers what ``interval="auto"`` needs.
     """
-    if interval == "normal":
-        sum_variance, _ = multitaper_variance(influence)
-        return np.sqrt(sum_variance) / count, np.full(len(w), np.inf)
-    sum_variance, error_dof = cosine_variance(influence, spans, w, variance)
-    # Nothing beats the mean of Gaussian squares, whose log has this variance at best.
-    least = special.polygamma(1, np.minimum(most_dof(w.shape[1:], spans), count) / 2)
-    return np.sqrt(np.maximum(sum_variance / count**2, least)), error_dof
-
-
-def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> MType:
-    """Return the M-estimate of each row's variance. Squares up to `floor` count as zero."""
     rows = w.reshape(len(w), -1)
     squares = np.empty(rows.shape)
     count = np.empty(len(w), np.int64)
@@ -156,9 +150,10 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> MTyp
         collapsed &= np.fmax.reduce(squares, axis=1) > floor
 
     if method.psi == "median":
-        weights = _median_weights(rows, scale).reshape(w.shape)
+        scale, weights = median_with_ties(rows, squares, count, scale)
     else:
-        weights = _smooth_weights(squares, scale, method.psi, limits).reshape(w.shape)
+        weights = _smooth_weights(squares, scale, method.psi, limits)
+    weights = weights.reshape(w.shape)
 
     # Equation 15: take out the bias of T for Gaussian data, then that of its exponential.
     solution, slope = _gaussian_constants(method.psi, limits)
@@ -167,18 +162,20 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> MTyp
     variance_of_t = sum_variance / (slope * divisor) ** 2
     variance = uncorrected * np.exp(-variance_of_t / 2)
 
-    log_error = error_dof = not_asked
-    if method.interval is not None:
-        influence = weights / by_row(slope, weights)
-        log_error, error_dof = _log_error(
-            w, uncorrected, influence, divisor, spans, method.interval
-        )
+    inefficiency, evidence = not_asked, filled((len(w),), NO_EVIDENCE)
+    if powers is not None:
+        inefficiency = np.full(len(w), _inefficiency(method.psi, limits, powers))
+        eta1 = measured_eta1(w, spans[0], uncorrected) if w.ndim == 2 else None
+        # The estimate's error is the mean of the weights over the slope (Theorem 1).
+        evidence = term_evidence(weights, count, spans, eta1).scaled(1 / slope**2)
     return MType(
         variance=variance,
         uncorrected=uncorrected,
         n_coefficients=count,
-        log_error=log_error,
-        error_dof=error_dof,
+        log_error=np.sqrt(variance_of_t),
+        solution=np.full(len(w), solution),
+        inefficiency=inefficiency,
+        evidence=evidence,
         tuning=tuning.constant,
         efficiency=tuning.efficiency,
         collapsed=collapsed,
@@ -186,28 +183,32 @@ def m_type(w: Array, spans: Sequence[int], floor: Array, method: Method) -> MTyp
     )
 
 
-def hybrid(w: Array, spans: Sequence[int], floor: Array, interval: str | None) -> MType:
+def hybrid(
+    w: Array, spans: Sequence[int], floor: Array, interval: str | None, powers: Array | None
+) -> MType:
     """Use the median-type estimate where the mean exceeds it by more than Gaussian data allow.
 
     The mean is efficient, so the variance of the difference of the logs is the difference of
     their variances (Hausman 1978). A median that has collapsed is no evidence.
     """
-    median = m_type(w, spans, floor, Method(interval=interval))
+    median = m_type(w, spans, floor, Method(), powers)
     mean, count = mean_square(w)
     divisor = np.maximum(count, 1)
     difference_error = np.sqrt(median_excess_variance(w, spans) / divisor)
     threshold = median.uncorrected * np.exp(_CONTAMINATED * difference_error)
     contaminated = (mean > threshold) & (threshold > 0)
 
-    log_error = error_dof = np.full(len(w), np.nan)
-    if interval is not None:
-        influence = relative_squares(w, mean)
-        log_error, error_dof = _log_error(w, mean, influence, divisor, spans, interval)
+    clean = np.flatnonzero(~contaminated)
+    if interval == "auto" and clean.size:
+        assign(median.evidence, clean, mean_evidence(w[clean], spans).evidence)
+    elif interval == "normal" and clean.size:
+        sum_variance, _ = multitaper_variance(relative_squares(w[clean], mean[clean]))
+        median.log_error[clean] = np.sqrt(sum_variance) / divisor[clean]
     return median._replace(
         variance=np.where(contaminated, median.variance, mean),
         uncorrected=np.where(contaminated, median.uncorrected, mean),
-        log_error=np.where(contaminated, median.log_error, log_error),
-        error_dof=np.where(contaminated, median.error_dof, error_dof),
+        solution=np.where(contaminated, median.solution, 0),
+        inefficiency=np.where(contaminated, median.inefficiency, 1),
         collapsed=np.zeros(len(w), bool),
         contaminated=contaminated,
     )

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skwave._stats.long_run import (
-    SHORTEST_SLEPIAN,
-    adaptive_mean_square,
-    cosine_variance,
-    most_dof,
-    multitaper_variance,
+from skwave._stats.evidence import (
+    LevelEvidence,
+    measured_eta1,
+    square_evidence,
+    term_evidence,
 )
-from skwave._stats.rows import by_row, lagged_sums, mean_square
+from skwave._stats.long_run import SHORTEST_SLEPIAN, multitaper_variance
+from skwave._stats.rows import assign, by_row, lagged_sums, mean_square
 from skwave._types import Array
 
 
@@ -83,39 +83,36 @@ def _multitaper_dof(w: Array, variance: Array, count: Array) -> tuple[Array, flo
     return dof_from_error(sum_variance / np.maximum(count, 1) ** 2, most), error_dof
 
 
-def _cosine_dof(
-    w: Array, variance: Array, count: Array, spans: Sequence[int]
-) -> tuple[Array, Array]:
-    """Return the degrees of freedom from the spread of the squares, and the error's own."""
-    sum_variance, error_dof = cosine_variance(relative_squares(w, variance), spans, w, variance)
-    most = np.minimum(most_dof(w.shape[1:], spans), count)
-    return dof_from_error(sum_variance / np.maximum(count, 1) ** 2, most), error_dof
-
-
-def _adaptive(w: Array, span: int) -> MeanType:
-    """Estimate series by the fast adaptive method, and those with gaps by cosines."""
-    variance, dof, error_dof = adaptive_mean_square(w, span)
-    estimate = MeanType(variance, np.full(len(w), w.shape[1]), dof, error_dof)
-    gappy = np.isnan(variance)
-    if gappy.any():
-        for column, values in zip(estimate, mean_type(w[gappy], [span], "cosine"), strict=True):
-            column[gappy] = values
-    return estimate
-
-
 def mean_type(w: Array, spans: Sequence[int], interval: str) -> MeanType:
-    """Return the mean square of each row of w, with its count and degrees of freedom."""
-    if interval == "auto" and w.ndim == 2:
-        return _adaptive(w, spans[0])
+    """Return the mean square of each row of w, with the degrees of freedom of a named interval."""
     variance, count = mean_square(w)
     error_dof: Array | float = np.inf
     if interval == "eta3":
         dof = _eta3(count, spans)
     elif interval in ("eta1", "gaussian"):
         dof = _eta1(w, variance, count)
-    elif interval == "multitaper":
+    else:
         dof, error_dof = _multitaper_dof(w, variance, count)
-    else:  # "cosine", and "auto" for fields
-        dof, error_dof = _cosine_dof(w, variance, count, spans)
     dof = np.where(count > 0, dof, np.nan)
     return MeanType(variance, count, dof, np.full(len(w), error_dof, dtype=float))
+
+
+def _evidence_from_terms(w: Array, spans: Sequence[int], correlations: bool) -> LevelEvidence:
+    variance, count = mean_square(w)
+    eta1 = measured_eta1(w, spans[0], variance) if correlations and w.ndim == 2 else None
+    terms = relative_squares(w, variance)
+    return LevelEvidence(variance, count, term_evidence(terms, count, spans, eta1))
+
+
+def mean_evidence(w: Array, spans: Sequence[int], correlations: bool = True) -> LevelEvidence:
+    """Return the mean square of each row of w, with what ``interval="auto"`` needs.
+
+    The `correlations` of series are measured too, if asked for. Without gaps no square is stored.
+    """
+    if w.ndim == 3:
+        return _evidence_from_terms(w, spans, correlations)
+    found = square_evidence(w, spans[0], correlations)
+    gappy = np.isnan(found.variance)
+    if gappy.any():
+        assign(found, gappy, _evidence_from_terms(w[gappy], spans, correlations))
+    return found

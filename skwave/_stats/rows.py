@@ -1,12 +1,14 @@
 """Small operations on arrays with one series or field in each row, and NaN at gaps."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import fft
 
 from skwave._types import Array
+
+_Arrays = TypeVar("_Arrays", bound=tuple[Any, ...])  # a named tuple of arrays, or of such tuples
 
 
 class MeanSquare(NamedTuple):
@@ -71,3 +73,18 @@ def row_medians(rows: Array, count: Array) -> Array:
         return upper
     lower = rows[:, : n // 2].max(axis=1)
     return (upper + lower) / 2
+
+
+def filled(shape: tuple[int, ...], blank: _Arrays) -> _Arrays:
+    """Return a named tuple like `blank`, with an array of this `shape` for each of its values."""
+    fields = [filled(shape, v) if isinstance(v, tuple) else np.full(shape, v) for v in blank]
+    return type(blank)(*fields)
+
+
+def assign(tables: tuple[Any, ...], place: Any, values: tuple[Any, ...]) -> None:
+    """Set each array of a named tuple at `place`, and those of the tuples in it too."""
+    for table, value in zip(tables, values, strict=True):
+        if isinstance(table, tuple):
+            assign(table, place, value)
+        else:
+            table[place] = value

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from scipy import special
 
+from skwave.memory._comparison import DeltaResult
 from skwave.memory._record_result import RecordResult
 from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, label
 
@@ -36,7 +37,7 @@ def hurst_of(delta: float, kind: str) -> float:
     return delta + 0.5 if is_noise else delta - 0.5
 
 
-class LongMemoryResult(RecordResult):
+class LongMemoryResult(RecordResult, DeltaResult):
     """The memory of each series, averaged over noise models.
 
     Attributes

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from skwave._base.level_labels import stored_wavelet
-from skwave._base.result import IntervalResult
 from skwave._base.tables import format_cell
 from skwave._input.values import as_floats
 from skwave._types import Array
 from skwave.memory import _exact
+from skwave.memory._comparison import DeltaResult
 from skwave.memory._fit_plots import draw_levels, draw_profile
 from skwave.memory._level_fit import LevelFit
 from skwave.memory._misfit import FDFitResult
@@ -49,7 +49,7 @@ def delta_bounds(delta: Array, errors: Array, alpha: float) -> tuple[Array, Arra
     return delta - half, delta + half
 
 
-class MemoryResult(FDFitResult, IntervalResult):
+class MemoryResult(FDFitResult, DeltaResult):
     """A fractionally differenced process fitted to each series.
 
     Attributes

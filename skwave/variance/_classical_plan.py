@@ -6,13 +6,13 @@ from functools import partial
 
 from scipy import ndimage
 
-from skwave._base.analysis import Analysis, Output, Work
+from skwave._base.analysis import Analysis, Work
 from skwave._base.unused import InWindows
 from skwave._input.batch import Batch
 from skwave._types import Array
 from skwave.variance._classical import variances_only, wavelet_variance
 from skwave.variance._gappy import too_few_whole
-from skwave.variance._level_plan import LevelPlan
+from skwave.variance._level_plan import DOF, SKEW, LevelPlan
 
 _NEIGHBOURHOOD = 65  # values: wide enough to hold two neighbours unless most values are missing
 
@@ -53,7 +53,10 @@ class ClassicalPlan(LevelPlan):
         function = partial(
             wavelet_variance, levels=self.levels, interval=self.interval, alpha=self.alpha
         )
-        return self._declare(batch, function, {"dof": Output("equivalent degrees of freedom")})
+        extras = {"dof": DOF}
+        if self.interval == "auto":
+            extras["skew"] = SKEW
+        return self._declare(batch, function, extras)
 
     def features(self, batch: Batch) -> Analysis:
         work = Work.STREAMED if self._is_unbiased_modwt_of_series else Work.BLOCKS

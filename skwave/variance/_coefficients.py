@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
-from typing import TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from skwave._stats.rows import assign, filled
 from skwave._types import Array
 from skwave._wavelets import nonboundary, pyramid
 from skwave.filters import WaveletFilter
 
 Level = tuple[int, ...]  # one number for a series, two for a field
-_Estimate = TypeVar("_Estimate", bound=tuple[Array, ...])  # a named tuple
+_Estimate = TypeVar("_Estimate", bound=tuple[Any, ...])  # a named tuple of arrays, or of such
 
 
 @dataclass(frozen=True)
@@ -87,20 +89,28 @@ class Levels:
 
         A level without coefficients gets the values of `blank`.
         """
-        tables = [np.full((len(x), *self.shape), value) for value in blank]
+        tables = filled((len(x), *self.shape), blank)
         for level, w in self.coefficients(x):
             if w.size:
                 place: list[slice | int] = [slice(None)]
                 place += [j - 1 for j in level[: len(self.shape)]]
-                for table, values in zip(tables, estimate(level, w), strict=True):
-                    table[tuple(place)] = values
-        return type(blank)(*tables)
+                assign(tables, tuple(place), estimate(level, w))
+        return tables
+
+    def n_windows(self, n: int, j: int) -> int:
+        """Return how many coefficients n values have at level j, those of a mirror image aside."""
+        kind: Literal["dwt", "modwt"] = "dwt" if self.decimated else "modwt"
+        n_all = n // 2**j if self.decimated else n
+        return n_all if self.boundary else max(n_all - self.wavelet.n_boundary(j, kind), 0)
 
     def counts(self, sizes: tuple[int, ...]) -> Array:
-        """Return the number of nonboundary MODWT coefficients at each level."""
+        """Return the number of coefficients at each level, if there are no gaps."""
+        return _counts(self, sizes)
 
-        def along_axis(n: int, j: int) -> int:
-            return max(n - self.wavelet.n_boundary(j), 0)
 
-        counts = [math.prod(map(along_axis, sizes, level)) for level in self]
-        return np.reshape(counts, self.shape)
+@lru_cache(maxsize=256)
+def _counts(levels: Levels, sizes: tuple[int, ...]) -> Array:
+    by_level = [math.prod(map(levels.n_windows, sizes, level)) for level in levels]
+    counts = np.reshape(by_level, levels.shape)
+    counts.flags.writeable = False  # it is shared
+    return counts

@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from skwave._kernels.variogram import semivariogram_estimate
+from skwave._stats.evidence import N_BLOCKS
 from skwave._stats.long_run import block_edges, cosines, n_cosines
+from skwave._stats.rows import nan_unless_positive
 from skwave._types import Array
+from skwave._wavelets.nonboundary import modwt_energy
 from skwave.filters import WaveletFilter
 
 # The estimator visits every pair of taps at every time. These limits keep a level to seconds.
@@ -14,15 +17,13 @@ _WIDEST = 4096  # taps
 _MOST_WORK = 2**31  # taps times values
 
 _WHOLE_ENOUGH = 1 / 3  # of the windows, relative to the share of values that were observed
-_N_BLOCKS = 64  # of times, over which the error is spread: two for each cosine at the most
 
 
 class PairEstimate(NamedTuple):
-    """One series' variance, its squared relative error, and that error's degrees of freedom."""
+    """One series' variance, and what each block of times adds to its relative error."""
 
     variance: float
-    relative_variance: float
-    error_dof: float
+    errors: Array
 
 
 def too_few_whole(n_whole: Array, n_windows: Array | int, observed_share: Array) -> Array:
@@ -59,14 +60,35 @@ def from_pairs(x: Array, wavelet: WaveletFilter, level: int) -> PairEstimate:
         )
     h = wavelet.level_filter(level) * 0.5 ** (level / 2)  # the MODWT filter
     n_windows = x.size - h.size + 1
-    edges = block_edges(n_windows, _N_BLOCKS)
+    edges = block_edges(n_windows, N_BLOCKS)
     block_errors = np.zeros(edges.size - 1)
     variance = semivariogram_estimate(np.array(x, dtype=float), h, edges, block_errors)
-    if not variance > 0:
-        return PairEstimate(variance, relative_variance=0.0, error_dof=np.inf)
-    n_used = int(n_cosines(n_windows, n_windows / 2**level))
-    if n_used == 0:  # a single window
-        return PairEstimate(variance, relative_variance=0.0, error_dof=np.inf)
-    # The error is the sum of the blocks' errors, whose variance is found as in `cosine_variance`.
-    projections = block_errors / variance @ cosines(edges, n_used + 1)[:, 1:]
-    return PairEstimate(variance, n_windows * (projections**2).sum() / n_used, n_used)
+    return PairEstimate(variance, block_errors / (variance if variance > 0 else np.inf))
+
+
+def cosine_error(estimate: PairEstimate, n_windows: int, span: int) -> tuple[float, float]:
+    """Return the squared relative error as `cosine_variance` would, and its degrees of freedom."""
+    n_used = int(n_cosines(n_windows, n_windows / span))
+    if estimate.variance == 0 or n_used == 0:
+        return 0.0, np.inf
+    tapers = cosines(block_edges(n_windows, N_BLOCKS), n_used + 1)[:, 1:]
+    return n_windows * ((estimate.errors @ tapers) ** 2).sum() / n_used, n_used
+
+
+def added_error(x: Array, wavelet: WaveletFilter, variance: Array, n_windows: Array) -> Array:
+    """Return by what share gaps raise the squared error of `from_pairs`, for each row and level.
+
+    With d for the share of values seen and * for the filter, the estimate is about the mean of
+    ((h * seen x)^2 - (h * seen) (h * seen x^2)) / d^2. In the first term, gaps act as white noise.
+    The second takes out that noise's mean, and scatters with the pattern of the gaps at this scale.
+    """
+    seen = (~np.isnan(x)).astype(float)
+    share = seen.mean(axis=1, keepdims=True)
+    spans = 2 ** np.arange(1, n_windows.size + 1)
+    pattern = spans * modwt_energy(seen, wavelet, spans.size) / np.maximum(n_windows, 1)
+
+    # Where a level is low by chance, half of the one before is the better measure of it.
+    signal = np.fmax(variance, np.column_stack([variance[:, :1], variance[:, :-1]]) / 2)
+    if_white = np.nancumsum(variance, axis=1) / spans  # given the variance within a window
+    whiteness = np.nan_to_num(if_white / nan_unless_positive(signal))
+    return (1 + whiteness * (1 - share) / share) ** 2 - 1 + whiteness**2 * pattern / share**3

@@ -21,6 +21,8 @@ from skwave.filters import WaveletFilter, WaveletLike, wavelet_filter
 from skwave.variance._coefficients import Levels
 from skwave.variance._features import SMALLEST_FLOAT, HasVariances, floor_below, variance_features
 
+DOF = Output("equivalent degrees of freedom")
+SKEW = Output("skewness of the estimate, relative to a chi-square's")
 _BY_LEVEL = {
     "variance": Output("wavelet variance", power=2),
     "lower": Output("lower bound", power=2),

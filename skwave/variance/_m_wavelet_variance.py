@@ -17,7 +17,14 @@ from skwave._support.docs import shared_docs
 from skwave.filters import WaveletLike
 from skwave.variance._coefficients import Levels
 from skwave.variance._features import VarianceFeatureMaker
-from skwave.variance._level_plan import LevelPlan, check_diagonal, choose_depths, choose_wavelet
+from skwave.variance._level_plan import (
+    DOF,
+    SKEW,
+    LevelPlan,
+    check_diagonal,
+    choose_depths,
+    choose_wavelet,
+)
 from skwave.variance._results import MWaveletVarianceResult
 from skwave.variance._robust import m_estimates, m_wavelet_variance
 
@@ -37,6 +44,9 @@ class RobustPlan(LevelPlan):
             "log_error": Output("standard error of the log variance"),
             "collapsed": Output("whether most coefficients are zero", kind="flag"),
         }
+        if self.method.interval == "auto":
+            centre = Output("estimate on which the interval rests", power=2)
+            extras |= {"centre": centre, "dof": DOF, "skew": SKEW}
         if self.method.psi == "hybrid":
             extras["contaminated"] = Output("whether the median-type estimate is used", kind="flag")
         if self.method.efficiency is not None:
@@ -65,7 +75,8 @@ def _huber_limits(tuning: Any) -> tuple[float, float]:
 class MWaveletVariance(VarianceFeatureMaker[RobustPlan], Analyser[RobustPlan]):
     """Estimate the wavelet variance of series or fields so that outliers have little effect.
 
-    The estimates are scaled to agree with :class:`WaveletVariance` on Gaussian data.
+    The estimates are scaled to agree with :class:`WaveletVariance` on Gaussian data. The median
+    is interpolated where it falls on a tie, as it does for integers.
 
     Parameters
     ----------

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import xarray as xr
 
+from skwave._base.comparison import Side, check_other
 from skwave._base.result import IntervalResult
 from skwave._base.tables import median_over
-from skwave._stats.intervals import log_bounds
+from skwave._stats.intervals import chi2_bounds, log_bounds
+from skwave._support.checks import check_alpha
 from skwave.plotting import (
     draw_by_scale,
     draw_intervals,
@@ -21,6 +23,7 @@ from skwave.plotting import (
     scale_axis,
 )
 from skwave.variance._classical import bounds
+from skwave.variance._comparison import compare_variances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +50,8 @@ class WaveletVarianceResult(IntervalResult):
         How many coefficients each estimate averages.
     dof, error_dof : DataArray
         The equivalent degrees of freedom, and those with which they were estimated.
+    skew : DataArray
+        For ``interval="auto"``: the estimate's skewness, relative to that of a chi-square.
 
     Examples
     --------
@@ -57,6 +62,7 @@ class WaveletVarianceResult(IntervalResult):
     """
 
     _title = "Wavelet variance"
+    _unlisted: ClassVar[tuple[str, ...]] = ("skew",)
     _columns: ClassVar = {
         "scale": "scale",
         "variance": "variance",
@@ -80,7 +86,46 @@ class WaveletVarianceResult(IntervalResult):
         return [dim.replace("level", "scale", 1) for dim in self._level_dims]
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
-        return partial(bounds, interval=self._attrs["interval"]), ["variance", "dof", "error_dof"]
+        names = [name for name in ("variance", "dof", "error_dof", "skew") if self._has(name)]
+        return partial(bounds, interval=self._attrs["interval"]), names
+
+    def compare(self, other: "WaveletVarianceResult", alpha: float | None = None) -> xr.Dataset:
+        """Test at each level whether the variance differs from that of another, independent record.
+
+        The records may differ in length and depth: the levels that both have are compared. They
+        need the same kind of estimator, wavelet, step and units. Batches are compared series by
+        series, matched by name, or each with a single series.
+
+        Parameters
+        ----------
+        other : WaveletVarianceResult or MWaveletVarianceResult
+            The result for the other record.
+        alpha : float, optional
+            The interval covers ``1 - alpha``. By default, this result's.
+
+        Returns
+        -------
+        xarray.Dataset
+            With ``ratio``, which is this variance over the other, its bounds ``lower`` and
+            ``upper``, and the two-sided ``pvalue`` for a ratio of one.
+
+        Examples
+        --------
+        >>> import skwave as sw
+        >>> nile, haar = sw.datasets.load_nile(), sw.WaveletVariance("haar", n_levels=3)
+        >>> early, late = haar.fit(nile[:100]).result_, haar.fit(nile[100:]).result_
+        >>> (early.compare(late).pvalue < 0.05).values
+        array([ True,  True, False])
+        """
+        check_other(other, WaveletVarianceResult, "WaveletVariance or MWaveletVariance")
+        alpha = check_alpha(self._attrs["alpha"] if alpha is None else alpha)
+        return compare_variances(self._side(), other._side(), alpha)
+
+    def _side(self) -> Side:
+        function, names = self._interval()
+        if self._attrs["interval"] == "gaussian":  # a ratio needs bounds that are positive
+            function = chi2_bounds
+        return Side(self._dataset, self._series_dims, function, names)
 
     def _estimator(self) -> str:
         kind = "biased" if self._attrs["biased"] else "unbiased"
@@ -168,9 +213,11 @@ class MWaveletVarianceResult(WaveletVarianceResult):
     variance, lower, upper, n_coefficients : DataArray
         As for the classical estimator.
     uncorrected : DataArray
-        The estimate before its small-sample correction. The interval is centred on its log.
+        The estimate before its small-sample correction.
     log_error, error_dof : DataArray
         The standard error of that log, and the degrees of freedom of this error.
+    centre, dof, skew : DataArray
+        For ``interval="auto"``: the estimate without bias on Gaussian data, and its distribution.
     contaminated : DataArray
         For the hybrid: where the median-type estimate was chosen.
     tuning, efficiency : DataArray
@@ -185,6 +232,7 @@ class MWaveletVarianceResult(WaveletVarianceResult):
     """
 
     _title = "Robust wavelet variance"
+    _unlisted = ("centre", "dof", "skew")
     _columns: ClassVar = {
         "scale": "scale",
         "variance": "variance",
@@ -197,6 +245,8 @@ class MWaveletVarianceResult(WaveletVarianceResult):
     }
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
+        if self._has("centre"):
+            return chi2_bounds, ["centre", "dof", "error_dof", "skew"]
         return log_bounds, ["uncorrected", "log_error", "error_dof"]
 
     def _estimator(self) -> str:

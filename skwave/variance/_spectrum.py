@@ -28,6 +28,7 @@ from skwave.variance._features import (
     floor_below,
     variance_features,
 )
+from skwave.variance._level_plan import SKEW
 from skwave.variance._packet_variances import Spectrum, packet_spectrum
 from skwave.variance._spectrum_result import WaveletPacketSpectrumResult
 
@@ -90,6 +91,7 @@ class SpectrumPlan(Plan):
             "upper": Output("upper bound", dims, power=2, time_power=1),
             "dof": Output("equivalent degrees of freedom", dims),
             "error_dof": Output("degrees of freedom of the standard error", dims),
+            "skew": replace(SKEW, dims=dims),
             "collapsed": Output("whether most coefficients are zero", dims, kind="flag"),
         }
         settings = depth_settings(self.wavelet, self.depth)

@@ -32,10 +32,13 @@ class WaveletPacketSpectrumResult(IntervalResult):
     """
 
     _title = "Wavelet packet spectrum"
+    _unlisted = ("skew",)
     _columns: ClassVar = {"sdf": "sdf", "lower": "lower", "upper": "upper", "dof": "dof"}
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
-        return chi2_bounds, ["sdf", "dof", "error_dof"]
+        return chi2_bounds, [
+            name for name in ("sdf", "dof", "error_dof", "skew") if self._has(name)
+        ]
 
     def _facts(self) -> dict[str, Any]:
         return {

@@ -6,15 +6,17 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from skwave._base.unused import is_a_part
-from skwave._stats.long_run import cosines, most_dof, n_cosines
-from skwave._stats.mean_type import dof_from_error
+from skwave._stats.calibration import Calibration
+from skwave._stats.evidence import NO_EVIDENCE, Evidence, LevelEvidence, block_evidence
+from skwave._stats.rows import assign, filled
 from skwave._types import Array
 from skwave._wavelets.nonboundary import modwt_levels
+from skwave.variance._auto_interval import auto_errors
 from skwave.variance._classical import bounds
 from skwave.variance._coefficients import Levels
 from skwave.variance._gappy import too_few_whole
 
-_N_BINS = 128  # so 64 or more are filled: twice the most cosines that an interval uses
+_N_BINS = 128  # so 64 or more are filled, as many as the blocks of `fit`
 
 
 class StreamEstimates(NamedTuple):
@@ -26,6 +28,7 @@ class StreamEstimates(NamedTuple):
     n_coefficients: Array
     dof: Array
     error_dof: Array
+    skew: Array
     n_observations: Array
     n_missing: Array
     analysed: Array
@@ -40,18 +43,12 @@ def _groups(keys: Array) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
 
 
-def _adaptive_dof(sums: Array, counts: Array, variance: Array, span: int) -> tuple[Array, float]:
-    """Return the dof of series with the same bin `counts`, and the dof of that estimate.
-
-    This is `cosine_variance`, with the bins in place of single squares.
-    """
-    total = int(counts.sum())
-    n_tapers = min(int(n_cosines(total, total / span)), int(np.count_nonzero(counts)) // 2)
-    tapers = cosines(np.append(0, np.cumsum(counts)), n_tapers + 1)[:, 1:]
-    terms = sums / np.where(variance > 0, variance, np.inf)[:, None] - counts
-    variance_of_sum = total * ((terms @ tapers) ** 2).sum(axis=1) / max(n_tapers, 1)
-    dof = dof_from_error(variance_of_sum / total**2, most_dof([total], [span]))
-    return dof, n_tapers or np.inf
+def _bin_evidence(sums: Array, counts: Array, span: int) -> Evidence:
+    """Return the evidence of one level of series that have the same bin `counts`."""
+    sums, counts = sums[:, counts > 0], counts[counts > 0]
+    total = sums.sum(axis=1, keepdims=True)
+    errors = sums / np.where(total > 0, total, np.inf) - counts / counts.sum()
+    return block_evidence(errors, np.full(len(sums), counts.sum() / span))
 
 
 class VarianceStream:
@@ -156,19 +153,31 @@ class VarianceStream:
         share = self._observed / np.maximum(self._lengths, 1)
         return bool(too_few_whole(self._counts.sum(axis=2), n_windows, share[:, None]).any())
 
+    def _auto_errors(self, variance: Array, count: Array) -> Calibration:
+        """Do as `fit` does, but without the coefficients' correlations, which are not kept."""
+        errors = Calibration(*np.empty((3, *count.shape)))
+        keys = np.column_stack([self._lengths, self._counts.reshape(len(count), -1)])
+        for rows in _groups(keys):
+            evidence = filled(count[rows].shape, NO_EVIDENCE)
+            for k in np.flatnonzero(count[rows[0]]):
+                span = self.levels.spans((int(k) + 1,))[0]
+                of_level = _bin_evidence(self._sums[rows, k], self._counts[rows[0], k], span)
+                assign(evidence, (slice(None), k), of_level)
+            found = LevelEvidence(variance[rows], count[rows], evidence)
+            assign(errors, rows, auto_errors(self.levels, (int(self._lengths[rows[0]]),), found))
+        return errors
+
     def estimate(self, interval: str, alpha: float) -> StreamEstimates:
         """Return the variances and their intervals."""
         count = self._counts.sum(axis=2)
         variance = self._sums.sum(axis=2) / np.where(count, count, np.nan)
-        spans = [self.levels.spans(level)[0] for level in self.levels]
-        dof, error_dof = np.maximum(count / spans, 1), np.full(count.shape, np.inf)
         if interval == "auto":
-            for rows in _groups(self._counts.reshape(len(count), -1)):
-                for k in np.flatnonzero(count[rows[0]]):
-                    dof[rows, k], error_dof[rows, k] = _adaptive_dof(
-                        self._sums[rows, k], self._counts[rows[0], k], variance[rows, k], spans[k]
-                    )
-        lower, upper = bounds(variance, dof, error_dof, alpha, interval)
+            dof, error_dof, skew = self._auto_errors(variance, count)
+        else:
+            spans = [self.levels.spans(level)[0] for level in self.levels]
+            dof = np.maximum(count / spans, 1)
+            error_dof, skew = np.full(count.shape, np.inf), np.ones(count.shape)
+        lower, upper = bounds(variance, dof, error_dof, skew, alpha=alpha, interval=interval)
         return StreamEstimates(
             variance,
             lower,
@@ -176,6 +185,7 @@ class VarianceStream:
             count,
             dof,
             error_dof,
+            skew,
             n_observations=self._observed.copy(),
             n_missing=self._lengths - self._observed,
             analysed=self._observed > 0,

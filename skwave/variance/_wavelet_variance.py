@@ -96,8 +96,8 @@ class WaveletVariance(VarianceFeatureMaker[ClassicalPlan], Analyser[ClassicalPla
         The depth, which a field may have for each axis. By default the deepest level that has
         a coefficient; with gaps, the deepest whose filter spans at most half the series.
     interval : {"auto", "eta1", "eta3", "gaussian", "multitaper"}
-        ``"auto"`` adapts the degrees of freedom of a chi-square to the data in O(N), and allows
-        for heavy tails. ``"eta1"`` and ``"eta3"`` are Percival's (1995) chi-square intervals,
+        ``"auto"`` holds however few the coefficients are, and allows for heavy tails and clustered
+        volatility, in O(N). ``"eta1"`` and ``"eta3"`` are Percival's (1995) chi-square intervals,
         ``"gaussian"`` his symmetric one. ``"multitaper"`` follows Serroukh et al. (2000).
     transform_type : {"modwt", "dwt"}
         The MODWT is the more efficient.
@@ -227,8 +227,8 @@ class WaveletVariance(VarianceFeatureMaker[ClassicalPlan], Analyser[ClassicalPla
 
         The variances are those of one `fit` to all the chunks, and NaN at levels that the
         values so far are too few for. `n_levels` must be given, `biased` must be False, and
-        `interval` must be ``"auto"``, which here comes from the variation between stretches of
-        time, or ``"eta3"``. Windows that hold a gap are left out.
+        `interval` must be ``"auto"``, which here does without the coefficients'
+        correlations, or ``"eta3"``. Windows that hold a gap are left out.
 
         Parameters
         ----------

@@ -44,9 +44,9 @@ def test_block_sums(n, most):
 @given(st.one_of(SIZES, st.integers(500, 530), st.just(5000)), st.sampled_from([1, 2, 8]))
 def test_adaptive_dof_of_noise_and_of_a_tone(n, stride):
     w = np.array([noise(n), np.cos(np.arange(n))])  # the tone uses up all the lags
-    out = np.empty((2, 3))
+    out = np.empty((2, 2))
     adaptive_dof(w, stride, out)
-    mean_square, dof, _ = out.T
+    mean_square, dof = out.T
     assert_allclose(mean_square, (w**2).mean(axis=1))
     assert ((dof >= 1) & (dof <= len(w[0, ::stride]))).all()
     assert n < 500 or dof[1] < dof[0] / 4

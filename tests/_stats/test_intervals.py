@@ -13,4 +13,5 @@ from skwave._stats.intervals import chi2_bounds
 def test_chi_square_bounds(log_dof, alpha):
     dof = np.exp([log_dof])
     expected = dof / stats.chi2.isf(alpha / 2, dof), dof / stats.chi2.ppf(alpha / 2, dof)
-    assert_allclose(chi2_bounds(np.ones(1), dof, np.array([np.inf]), alpha), expected, rtol=2e-7)
+    found = chi2_bounds(np.ones(1), dof, np.array([np.inf]), alpha=alpha)
+    assert_allclose(found, expected, rtol=2e-7)

@@ -298,6 +298,13 @@ def outputs(name):
         return dict(flatten(CASES[name]()))
 
 
+def is_corrected(result_type, interval, name):
+    """Tell whether a variable belongs to the "auto" intervals of variances, which were wrong."""
+    kinds = ("WaveletVarianceResult", "MWaveletVarianceResult", "WaveletPacketSpectrumResult")
+    of_interval = ("lower", "upper", "dof", "error_dof", "log_error")
+    return result_type in kinds and interval == "auto" and name in of_interval
+
+
 def stored_results():
     """One result of each class."""
     estimators = [

@@ -28,10 +28,14 @@ def test_every_case_was_recorded():
 @pytest.mark.parametrize("name", [name for name in PINS if name not in ROLLING_PAST_THE_END])
 def test_outputs_are_as_released(name):
     found = pinned.outputs(name)
+    result_type = str(found.get("/result/attrs/result_type"))
+    interval = str(found.get("/result/attrs/interval", "auto"))
     for path, (kind, shape, values) in PINS[name].items():
         expected = np.reshape(values, shape)
         assert (found[path].dtype.kind, found[path].shape) == (kind, expected.shape), path
-        if kind == "f":
+        if pinned.is_corrected(result_type, interval, path.rpartition("/")[2]):
+            assert_array_equal(np.isnan(found[path]), np.isnan(expected), err_msg=path)
+        elif kind == "f":
             # The searches for delta end within about 1e-7, wherever rounding takes them.
             assert_allclose(found[path], expected, rtol=2e-6, atol=1e-9, err_msg=path)
         else:

@@ -44,8 +44,10 @@ def test_pickled_results(path, fresh_results):
     if isinstance(result, tuple):
         xr.testing.assert_allclose(result.pvalue, fresh.pvalue)
         return
+    interval = result.dataset.attrs.get("interval", "auto")
     for name, values in result.dataset.data_vars.items():
-        xr.testing.assert_allclose(values, fresh.dataset[name], rtol=1e-5)
+        if not pinned.is_corrected(type(result).__name__, interval, name):
+            xr.testing.assert_allclose(values, fresh.dataset[name], rtol=1e-5)
     assert_usable(result)
 
 
