@@ -14,7 +14,10 @@ from skwave.variance._coefficients import Levels
 # A level with two or three degrees of freedom seldom falls below a fifth of its variance. Noise of
 # that size, which adds this share to its squared error, takes it as low as a chi-square goes.
 _NOISE_AT_ZERO = 0.6
-_GAP_NOISE_DOF = 3  # it is relative to a variance that has about so many
+_GAP_NOISE_DOF = 6  # it is relative to a variance that has about so many
+# Whole windows that are scattered are less correlated than as many in one run. They are worth this
+# power of their share: 1 for a single run, and about 2/3 for Haar if values are missing at random.
+_SCATTER = 0.75
 
 
 @lru_cache(maxsize=256)
@@ -64,7 +67,7 @@ def auto_errors(
         errors = calibration.calibrate_by_pooling(gaussian, reference.skew, evidence)
     else:
         axis = _axis(levels, sizes[0], levels.depths[0])
-        reference = axis.at(variance, axis.typical_dof).of_share(whole_share)
+        reference = axis.at(variance, axis.typical_dof).of_share(whole_share**_SCATTER)
         if levels.boundary:  # around a circle, the few squares that matter have equal weights
             reference = reference._replace(skew=np.ones(count.shape))
         if gap_noise is not None:
