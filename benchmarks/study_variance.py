@@ -105,7 +105,7 @@ def packets(rng):
 def correlations(rng):
     rows = {}
     for name in ("white noise", "AR(1), 0.9", "AR(1), -0.9", "FD(0.45)"):
-        x, rows[name] = PROCESSES[name].simulate(1024, RUNS, random_state=rng), []
+        x, rows[name] = PROCESSES[name].simulate(1024, 4000, random_state=rng), []
         for robust in (False, True):
             found = []
             for rho in (0, 0.7):
