@@ -33,7 +33,7 @@ class DeltaResult(IntervalResult):
         --------
         >>> import skwave as sw
         >>> nile = sw.datasets.load_nile()
-        >>> early, late = (sw.FDWaveletMLE().fit(part).result_ for part in (nile[:100], nile[100:]))
+        >>> early, late = (sw.FDExactMLE().fit(part).result_ for part in (nile[:100], nile[100:]))
         >>> bool(late.compare(early).pvalue < 0.05)
         True
         """
