@@ -13,30 +13,27 @@ N_MOMENTS = 7
 
 
 @inlined
-def merge_moments(first: Array, second: Array, out: Array) -> None:
-    """Give the moments of two sets taken together, by expanding each about their common mean."""
-    n_first, n_second = first[N_SEEN], second[N_SEEN]
-    n = n_first + n_second
-    share = n_second / n if n > 0 else 0.0
-    weight = n_first * share
-    step, other_step = second[MEAN] - first[MEAN], second[OTHER_MEAN] - first[OTHER_MEAN]
+def absorb_moments(own: Array, at: int, added: Array, start: int) -> None:
+    """Add the set at `start` of `added` to that at `at` of `own`, about their common mean."""
+    n = own[at + N_SEEN] + added[start + N_SEEN]
+    share = added[start + N_SEEN] / n if n > 0 else 0.0
+    weight = own[at + N_SEEN] * share
+    step = added[start + MEAN] - own[at + MEAN]
+    other_step = added[start + OTHER_MEAN] - own[at + OTHER_MEAN]
     between = weight * step * step
-    squares = first[SQUARES] + second[SQUARES] + between
-    out[N_SEEN] = n
-    out[MEAN] = first[MEAN] + share * step
-    out[OTHER_MEAN] = first[OTHER_MEAN] + share * other_step
-    out[SQUARES] = squares
-    out[OTHER_SQUARES] = (
-        first[OTHER_SQUARES] + second[OTHER_SQUARES] + weight * other_step * other_step
-    )
-    out[PRODUCTS] = first[PRODUCTS] + second[PRODUCTS] + weight * step * other_step
-    out[LEAN] = 0.0
+    squares = own[at + SQUARES] + added[start + SQUARES] + between
     if squares > 0:
-        out[LEAN] = (
-            first[SQUARES] / squares * (first[LEAN] - 3 * share * step)
-            + second[SQUARES] / squares * (second[LEAN] + 3 * (1 - share) * step)
+        own[at + LEAN] = (
+            own[at + SQUARES] / squares * (own[at + LEAN] - 3 * share * step)
+            + added[start + SQUARES] / squares * (added[start + LEAN] + 3 * (1 - share) * step)
             + between / squares * (1 - 2 * share) * step
         )
+    own[at + N_SEEN] = n
+    own[at + MEAN] += share * step
+    own[at + OTHER_MEAN] += share * other_step
+    own[at + SQUARES] = squares
+    own[at + OTHER_SQUARES] += added[start + OTHER_SQUARES] + weight * other_step * other_step
+    own[at + PRODUCTS] += added[start + PRODUCTS] + weight * step * other_step
 
 
 @reduction

@@ -85,11 +85,12 @@ def texture(
     seen = ~np.isnan(channel).reshape(n, -1)
     smooth, strength = _bridged(channel, seen), np.zeros(seen.shape)
     buffers = np.empty((2, 2, *seen.shape))  # a level reads one pair and writes the other
+    maps = pooling.blank(channel, N_MAPS)
     for level in levels:
-        onward, maps = buffers[level.number % 2], pooling.blank(channel, N_MAPS)
+        onward = buffers[level.number % 2]
         prepared = level.prepare(smooth)
         shape_maps(prepared, strength, seen, level.spacing, onward, maps.reshape(n, -1, N_MAPS))
         level_statistics(pooling.sums(maps, level.reach), deviation, statistics)
-        del maps  # the largest array: it must not live beside the next level's
+        maps[...] = 0
         smooth, strength = onward[0].reshape(channel.shape), onward[1]
         yield statistics

@@ -116,7 +116,8 @@ class ImagePlan(FeaturePlan):
             for number, channel in enumerate(channels):
                 own = out[..., number * n_own : (number + 1) * n_own]
                 self._add_channel(channel, pooling, own, shared)
-            shared /= len(channels)
+            if len(channels) > 1:
+                shared /= len(channels)
             for column, (first, second) in enumerate(self._pairs, first_pair):
                 pair = channels[first], channels[second]
                 out[..., column] = measuring.channel_correlation(*pair, pooling)

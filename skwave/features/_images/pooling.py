@@ -60,10 +60,13 @@ class Windows:
         return self._totals(maps[0], reach, are_moments=False)
 
     def _totals(self, maps: Array, reach: int, are_moments: bool) -> Array:
-        if min(self.size) <= 2 * reach:
-            return np.zeros(maps.shape)[self.wanted]
-        for side, origin, wanted in zip(self.size, self.origin, self.wanted, strict=True):
-            before, after = side // 2 - reach, (side - 1) // 2 - reach
-            windows.slide_down(maps, origin, before, after, are_moments, windows.work_space(maps))
-            maps = maps[wanted].swapaxes(0, 1)  # the next turn slides along the rows
-        return maps
+        rows, _ = self.wanted
+        if min(self.size) <= 2 * reach:  # no coefficient fits in a window
+            maps[...] = 0
+            return maps[self.wanted]
+        down, across = (
+            windows.Slide(side // 2 - reach, (side - 1) // 2 - reach, origin)
+            for side, origin in zip(self.size, self.origin, strict=True)
+        )
+        windows.window_totals(maps, down, across, (rows.start, rows.stop), are_moments)
+        return maps[self.wanted]
