@@ -14,6 +14,7 @@ from skwave._input.reader import read
 from skwave._input.values import as_floats
 from skwave._support.limits import check_fits_in_memory
 from skwave._types import Array
+from skwave.features._images.listed import stacked_images
 
 
 def _is_sequence(item: Any) -> bool:
@@ -39,6 +40,9 @@ def are_complete(cases: list[Any]) -> bool:
 def stacked(X: Any, dim: Dim) -> Any:
     """Return a list of cases as something that the reader takes, with NaN after short cases."""
     cases = list(X)
+    are_labelled = all(isinstance(case, xr.DataArray) for case in cases)
+    if are_labelled and isinstance(dim, tuple | list) and all(map(_is_name, dim)):
+        return stacked_images(cases, dim)
     if holds_labelled_series(cases, dim):
         return cases
     if all(isinstance(case, pd.DataFrame | xr.DataArray) for case in cases) and _is_name(dim):

@@ -178,3 +178,13 @@ def test_scattered_gaps_leave_the_features_near_those_of_the_whole(rng):
     image = ndimage.gaussian_filter(rng.normal(size=(64, 64)), 1)
     gappy = np.ma.masked_array(image, rng.random(image.shape) < 0.1)
     assert_allclose(table(gappy), table(image), atol=0.1)
+
+
+def test_labelled_images_in_a_list_may_differ_in_size_and_order(rng):
+    coords = {"band": ["ir", "vis"], "y": np.arange(24), "x": np.arange(30)}
+    image = xr.DataArray(rng.normal(size=(2, 24, 30)), coords, list(coords))
+    found = table([image, image[:, 5:].transpose()], dim=("y", "x"), n_levels=2)
+    assert_array_equal(found, table([image.values, image.values[:, 5:]], n_levels=2))
+    assert found.columns[0] == "ir__mean"
+    with pytest.raises(ValueError, match="Case 1 of X has the dimensions"):
+        table([image, image[0]], dim=("y", "x"))

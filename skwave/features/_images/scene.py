@@ -13,6 +13,7 @@ from skwave._input.batch import Batch
 from skwave._input.containers import Layout
 from skwave._input.reader import read
 from skwave._input.values import as_floats
+from skwave.features._images.listed import without_pixel_coordinates
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,7 @@ def read_scene(image: Any, dim: Any, layout: Layout, channels: Channels | None) 
     if not all(name in image.dims for name in names):
         names = tuple(image.dims[axis] for axis in _axes_as_at_fit(image.shape, layout, channels))
     # Pixels stay where they are, so that they match a label image: their coordinates are not read.
-    bare = image.drop_vars([key for key, one in image.coords.items() if set(one.dims) & set(names)])
-    batch = read(bare, tuple(names), fields=True)
+    batch = read(without_pixel_coordinates(image, names), tuple(names), fields=True)
     n_channels = 1 if channels is None else channels.size
     if batch.n_series != n_channels:
         raise ValueError(
