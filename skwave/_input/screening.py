@@ -40,15 +40,15 @@ def _could_be_typed(value: float) -> bool:
 
 def _warn_of_codes(flat: Array, suspects: list[float]) -> None:
     chunks = [flat[start : start + _CHUNK] for start in range(0, flat.size, _CHUNK)]
-    counts = [sum(np.count_nonzero(chunk == value) for chunk in chunks) for value in suspects]
-    if max(counts) < 2:
-        return
     low, high = np.inf, -np.inf
     for chunk in chunks:
         others = chunk[(chunk != suspects[0]) & (chunk != suspects[-1])]
         low = min(low, float(np.fmin.reduce(others, initial=np.inf)))
         high = max(high, float(np.fmax.reduce(others, initial=-np.inf)))
-    for value, count in zip(suspects, counts, strict=True):
+        if max(low - suspects[0], suspects[-1] - high) <= _FAR_OUT * (high - low):
+            return  # more values can only widen the range
+    for value in suspects:
+        count = sum(np.count_nonzero(chunk == value) for chunk in chunks)
         if count > 1 and low < high and max(low - value, value - high) > _FAR_OUT * (high - low):
             warn(
                 f"X holds {value:g} {count:,} times, far from its other values ({low:g} to "

@@ -53,11 +53,20 @@ ROUNDING = 2.0**-46
 # Maps are made for this many pixels at a time, one map after another in a flat buffer. The
 # compiler vectorises the loop only if it knows the distance between them.
 _STRIP = 128
+# Values in a cache line. Each map starts a line, and one is left free between maps so that they
+# do not compete for the same places in the cache.
+_LINE = 8
 
 
 @inlined
 def _at(which: int, i: int) -> int:
-    return unsigned(which * _STRIP + i)
+    return unsigned(which * (_STRIP + _LINE) + i)
+
+
+@inlined
+def _strip_buffer() -> Array:
+    room = np.empty(N_MAPS * (_STRIP + _LINE) + _LINE)
+    return room[_LINE - int(room.ctypes.data // room.itemsize % _LINE) :]
 
 
 @inlined
@@ -184,7 +193,7 @@ def _one_image(
     for onward in (smooth, strength):
         onward[:first] = np.nan
         onward[stop:] = np.nan
-    maps = np.empty(N_MAPS * _STRIP)
+    maps = _strip_buffer()
     for start in range(first, stop, _STRIP):
         n = min(_STRIP, stop - start)
         _shape_strip(image, start, n, down, across, maps)
