@@ -120,7 +120,7 @@ def large_scene():
     features = sw.WaveletFeatures(dim=(0, 1)).fit(scene)
     features.transform_pixels(scene[:64, :64], 16)  # compiles
     rows = {}
-    for window in (16, 64, 256):
+    for window in (16, 128):
         start = time.process_time()
         features.transform_pixels(scene, window)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024  # Linux counts KiB
