@@ -7,7 +7,7 @@ import numpy as np
 
 from skwave._kernels.dof import MOST_LAGS, correlation_sum
 from skwave._kernels.filtering import dot
-from skwave._kernels.jit import borrow, inner, kernel, reduction, unsigned
+from skwave._kernels.jit import borrow, inner, kernel, reduction, unsigned, wide_vectors
 from skwave._types import Array
 
 # The slow cosines grow as the 2/3 power of the independent values (Lazarus, Lewis, Stock and Watson
@@ -24,6 +24,7 @@ _ETA1_BIAS = 4  # a stretch hides its own longest correlations: eta_1 is about s
 @reduction
 def _spreads(errors: Array, tapers: Array, most_dof: float, eta1: float, out: Array) -> None:
     """Average the squared projections of the blocks' `errors`, on as many tapers as they bear."""
+    wide_vectors()
     independent = eta1 if eta1 < most_dof else most_dof  # eta1 may be NaN
     allowed = min(int(independent / _VALUES_FOR_A_COSINE), tapers.shape[0])
     wanted = int(np.rint(_SLOW_FACTOR * independent ** (2 / 3)))
@@ -88,9 +89,11 @@ def _block_errors(values: Array, edges: Array, errors: Array) -> float:
             total += values[t] * values[t]
         errors[block] = total
         energy += total
-    for block in range(errors.size):
-        expected = (edges[block + 1] - edges[block]) / values.size
-        errors[block] = errors[block] / energy - expected if energy > 0 else 0.0
+    per_energy = 1 / energy if energy > 0 else 0.0
+    per_value = 1 / values.size if energy > 0 else 0.0
+    for block in range(unsigned(errors.size)):
+        size = edges[block + unsigned(1)] - edges[block]
+        errors[block] = errors[block] * per_energy - size * per_value
     return energy / values.size
 
 
@@ -102,7 +105,7 @@ def examine_squares(
 
     eta_1 comes from every `stride`-th coefficient. A stride of zero leaves it out.
     """
-    w, out = borrow(w), borrow(out)
+    w, edges, tapers, out = borrow(w), borrow(edges), borrow(tapers), borrow(out)
     count = (w.shape[1] - 1) // max(stride, 1) + 1
     sampled = np.empty(count if stride > 1 else 0)
     errors, squares = np.empty(edges.size - 1), np.empty(MOST_LAGS + 1)
