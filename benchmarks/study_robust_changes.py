@@ -1,4 +1,4 @@
-"""The robust test for changes of variance, and the default's warning. About three minutes."""
+"""The robust test for changes of variance, and the default's warning. About two minutes."""
 
 import warnings
 
@@ -9,7 +9,8 @@ import skwave as sw
 
 warnings.simplefilter("ignore", UserWarning)
 rng = np.random.default_rng(14)
-RUNS = {100: 1000, 600: 1500, 4096: 1000}
+RUNS = 1000
+LENGTHS = (100, 600, 4096)
 BURN_IN = 500
 
 
@@ -64,8 +65,8 @@ def both_tests(x):
 rows = {}
 for name, simulate in PROCESSES.items():
     rows[name] = []
-    for n, runs in RUNS.items():
-        x = simulate((runs, n))
+    for n in LENGTHS:
+        x = simulate((RUNS, n))
         robust = sw.VarianceHomogeneityTest(robust=True).fit(x).result_
         by_level = 100 * robust.reject.sum("series") / robust.pvalue.count("series")
         overall = percent(robust.overall_pvalue <= 0.05)
@@ -75,7 +76,7 @@ for name, simulate in PROCESSES.items():
             search = sw.VarianceChangePoints(robust=True).fit(x).result_
     found = search.n_changes.any("level")
     rows[name] += map(percent, (found, default.overall_pvalue <= 0.05, default.doubtful))
-columns = [*(f"N = {n}" for n in RUNS), "search", "default", "default warns"]
+columns = [*(f"N = {n}" for n in LENGTHS), "search", "default", "default warns"]
 show("Rejections (%) of the robust 5% test: overall (and by level)", rows, columns)
 
 N = 2048
@@ -90,7 +91,7 @@ VARIANCES = {
 }
 rows = {}
 for name, variance in VARIANCES.items():
-    default, robust = both_tests(fd((1000, N)) * np.sqrt(variance))
+    default, robust = both_tests(fd((RUNS // 2, N)) * np.sqrt(variance))
     powers = [percent(result.overall_pvalue <= 0.05) for result in (default, robust)]
     rows[name] = [*powers, 100 * powers[1] / powers[0], percent(default.doubtful)]
 show("Power (%) on FD(0.4), N = 2048", rows, ["default", "robust", "kept", "default warns"])
