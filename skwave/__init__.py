@@ -53,6 +53,7 @@ from skwave.transforms import (
     modwpt,
     modwt,
     mra,
+    plot_coefficients,
     tile_map,
 )
 from skwave.variance import (
@@ -117,5 +118,6 @@ __all__ = [
     "modwt",
     "mra",
     "open_result",
+    "plot_coefficients",
     "tile_map",
 ]

@@ -13,6 +13,7 @@ from skwave.plotting._axes import (
     scale_axis,
     style,
     time_axis,
+    typeset,
 )
 from skwave.plotting._charts import (
     FEW,
@@ -24,5 +25,6 @@ from skwave.plotting._charts import (
     each_series,
     log_y,
 )
+from skwave.plotting._overlay import overlay
 
 __all__: list[str] = []

@@ -1,5 +1,6 @@
 """Axes, colours and labels."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,11 +15,15 @@ if TYPE_CHECKING:
 # The colours of Okabe and Ito (2008), which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _LINES = ("-", "--", ":", "-.")
+_POWER = re.compile(r"(?:\^|\*\*)(-?\d+)(?![.\d])")
+_CF_POWER = re.compile(r"(?<=[a-zA-Z])(?=-\d(?:\W|$))")  # the place of the caret in "m s-1"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # As many as fit on a figure of the default size.
 _MOST_TIME_TICKS = 7
 _MOST_SCALE_TICKS = 8
 _MOST_ENTRIES_INSIDE = 4  # of a legend
+_BESIDE = "beside"  # marks a legend that must stay out of the axes
 
 
 def get_axes(ax: "Axes | None") -> "Axes":
@@ -42,11 +47,18 @@ def plain(text: object) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def typeset(text: object) -> str:
+    """Do as `plain`, and raise powers: cm^2 becomes cm²."""
+    return plain(_POWER.sub(lambda power: power[1].translate(_SUPERSCRIPTS), str(text)))
+
+
 def label(array: xr.DataArray, name: str | None = None) -> str:
     """Write an axis label with its units."""
     name = name or str(array.attrs.get("long_name", array.name))
     units = array.attrs.get("units")
-    return plain(f"{name} ({units})" if units else name)
+    if not units:
+        return plain(name)
+    return f"{plain(name)} ({typeset(_CF_POWER.sub(r'^', str(units)))})"
 
 
 def _is_text(values: Array) -> bool:
@@ -109,9 +121,23 @@ def finish(ax: "Axes", title: object = "", crowded: bool = False) -> "Axes":
     """Add the title, and a legend if anything is labelled."""
     if title:
         ax.set_title(plain(title))
-    _, entries = ax.get_legend_handles_labels()
-    if crowded or len(entries) > _MOST_ENTRIES_INSIDE:
-        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
-    elif entries:
-        ax.legend(fontsize="small")
+    redraw_legend(ax, crowded)
     return ax
+
+
+def redraw_legend(ax: "Axes", crowded: bool = False) -> None:
+    """List each entry once: inside if there is room, beside many curves, and under a map."""
+    from matplotlib.collections import QuadMesh
+
+    handles, names = ax.get_legend_handles_labels()
+    entries = dict(zip(names, handles, strict=True))
+    if not entries:
+        return
+    old = ax.get_legend()
+    place: dict[str, Any] = {}
+    if ax.images or any(isinstance(one, QuadMesh) for one in ax.collections):
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False}
+    elif crowded or len(entries) > _MOST_ENTRIES_INSIDE or (old and old.get_gid() == _BESIDE):
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    legend = ax.legend(entries.values(), entries, fontsize="small", **place)
+    legend.set_gid(_BESIDE if place else "inside")

@@ -1,6 +1,7 @@
 """Wavelet transforms and their transformers."""
 
 from skwave.transforms._functions import dwpt, dwt, idwpt, idwt, imodwt, modwpt, modwt, mra
+from skwave.transforms._plot import plot_coefficients
 from skwave.transforms._tiles import cut_tiles, tile_map
 from skwave.transforms._transformers import (
     DWTTransformer,
@@ -23,5 +24,6 @@ __all__ = [
     "modwpt",
     "modwt",
     "mra",
+    "plot_coefficients",
     "tile_map",
 ]

@@ -43,8 +43,8 @@ def _inverse(schemes: list[Scheme], coefficients: Array) -> Array:
     return columns.swapaxes(-2, -1)
 
 
-def _remembered(kind: type[Scheme], coefficients: Any) -> list[Scheme]:
-    """Return the scheme for each axis, from the attrs."""
+def remembered_axes(kind: type[Scheme], coefficients: Any) -> list[AxisNames]:
+    """Return the scheme and the names for each axis, from the attrs."""
     if not isinstance(coefficients, xr.DataArray) or "transform" not in coefficients.attrs:
         raise TypeError(
             f"coefficients must be the DataArray from {kind.name}, with its attrs; got "
@@ -60,13 +60,15 @@ def _remembered(kind: type[Scheme], coefficients: Any) -> list[Scheme]:
     nodes = np.reshape(attrs.get("basis", []), (-1, 2)).tolist()
     basis = tuple(map(tuple, nodes)) or None
     sizes = zip(np.atleast_1d(attrs["n_levels"]), np.atleast_1d(attrs["length"]), strict=True)
-    return [
+    schemes = [
         kind(wavelet, int(depth), int(n), attrs["boundary"], bool(attrs["align"]), basis)
         for depth, n in sizes
     ]
+    return name_axes(schemes, attrs["dim"].split(", ") if len(schemes) == 2 else [attrs["dim"]])
 
 
-def _has_its_bands(coefficients: xr.DataArray, names: AxisNames) -> bool:
+def has_its_bands(coefficients: xr.DataArray, names: AxisNames) -> bool:
+    """Tell whether the bands are all there, in their order."""
     expected = names.band_index()
     if names.band in coefficients.xindexes:
         return expected.equals(coefficients.indexes[names.band])
@@ -76,7 +78,7 @@ def _has_its_bands(coefficients: xr.DataArray, names: AxisNames) -> bool:
 def _check_complete(coefficients: xr.DataArray, names: AxisNames) -> None:
     scheme = names.scheme
     shape = tuple(coefficients.sizes.get(dim, 0) for dim in names.dims)
-    if shape != scheme.shape or not _has_its_bands(coefficients, names):
+    if shape != scheme.shape or not has_its_bands(coefficients, names):
         raise ValueError(
             f"coefficients has shape {shape} along {names.dims}, but {scheme.name} made "
             f"{scheme.shape}, in a fixed order. Set unwanted coefficients to zero instead of "
@@ -101,10 +103,8 @@ def _time_labels(coefficients: xr.DataArray, names: AxisNames) -> xr.Variable:
 
 def invert(kind: type[Scheme], coefficients: xr.DataArray) -> xr.DataArray:
     """Rebuild the series from what `transform` returned."""
-    schemes = _remembered(kind, coefficients)
-    attrs = coefficients.attrs
-    times = attrs["dim"].split(", ") if len(schemes) == 2 else [attrs["dim"]]
-    named = name_axes(schemes, times)
+    named, attrs = remembered_axes(kind, coefficients), coefficients.attrs
+    schemes, times = [names.scheme for names in named], [names.time for names in named]
     for names in named:
         _check_complete(coefficients, names)
     labels = {names.time: _time_labels(coefficients, names) for names in named}
