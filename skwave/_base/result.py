@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -11,11 +12,14 @@ import xarray as xr
 from skwave._base import tables
 from skwave._base.labelling import FORMAT_VERSION
 from skwave._base.runner import unanalysed_message
+from skwave._base.selection import select
 from skwave._base.storage import load_dataset
 from skwave._input.values import is_lazy
-from skwave._support.checks import check_alpha
+from skwave._support.checks import check_alpha, check_count
+from skwave._support.docs import described, shared_docs
 from skwave._support.warning import AssumptionWarning, warn
 from skwave._types import Array
+from skwave.plotting import get_axes, is_grid, overlay
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +32,7 @@ class Result:
     """What an estimator found. Each variable of `dataset` is also an attribute."""
 
     _title: ClassVar[str]
+    _picture: ClassVar[str]  # what `plot` draws, for the start of its docstring
     _columns: ClassVar[Mapping[str, str]]  # variable: its heading in the summary
     _times: ClassVar[tuple[str, ...]] = ()  # the variables that hold time labels
     _unlisted: ClassVar[tuple[str, ...]] = ()  # those that `to_frame` leaves out
@@ -35,6 +40,8 @@ class Result:
 
     def __init_subclass__(cls) -> None:
         _CLASSES[cls.__name__] = cls
+        if "_picture" in vars(cls) and "plot" not in vars(cls):
+            cls.plot = described(cls.plot, cls._picture)  # type: ignore[method-assign]
 
     def __init__(self, dataset: xr.Dataset) -> None:
         if dataset.attrs.get("result_type") != type(self).__name__:
@@ -116,9 +123,85 @@ class Result:
         own_dims = [dim for dim in chosen.dims if dim not in self._series_dims]
         return chosen.to_dataframe([*self._series_dims, *own_dims])
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the result on `ax`, or in a new figure, and return the axes."""
-        return self.compute()._plot(ax)
+    def sel(
+        self,
+        indexers: Mapping[Any, Any] | None = None,
+        method: str | None = None,
+        tolerance: Any = None,
+        **by_name: Any,
+    ) -> Self:
+        """Return the result of some series, such as one cell or a region, chosen by label.
+
+        The arguments are those of ``xarray.Dataset.sel``, for the dimensions that count series.
+        What only a fit of one series keeps, such as its spectrum, needs that series fitted alone.
+        """
+        wanted, options = (
+            {**(indexers or {}), **by_name},
+            {"method": method, "tolerance": tolerance},
+        )
+        return type(self)(select(self._dataset, self._series_dims, "sel", wanted, **options))
+
+    def isel(self, indexers: Mapping[Any, Any] | None = None, **by_name: Any) -> Self:
+        """Do as `sel`, with positions in place of labels."""
+        wanted = {**(indexers or {}), **by_name}
+        return type(self)(select(self._dataset, self._series_dims, "isel", wanted))
+
+    @shared_docs
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        level: int | None = None,
+    ) -> "Axes":
+        """Draw the result.
+
+        Parameters
+        ----------
+        $plot
+        $level
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        result = self.compute()
+        return result._draw(partial(result._plot_at, level=level), ax, label, color)
+
+    def _draw(
+        self, draw: Callable[["Axes"], object], ax: "Axes | None", label: str | None, color: Any
+    ) -> "Axes":
+        """Draw on `ax`, with a name and a colour that set this result apart from others there."""
+        ax = get_axes(ax)
+        with overlay(ax, label, color, self._attrs.get("data_name", "")):
+            draw(ax)
+        return ax
+
+    def _plot_at(self, ax: "Axes", level: int | None) -> None:
+        """Draw one level if that is asked for, or if a map can show no more."""
+        if level is not None:
+            if "level" not in self._dataset.dims:
+                raise ValueError(f"level={level!r}, but this result has no levels. Leave it out.")
+            if check_count("level", level) not in self._values("level"):
+                levels = self._values("level").tolist()
+                raise ValueError(f"level={level} is not in this result. Use one of {levels}.")
+            self._plot_level(ax, level)
+        elif self._series_dims and is_grid(self._dataset["analysed"]):
+            self._plot_grid(ax)
+        else:
+            self._plot(ax)
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        self._plot(ax)
+
+    def _plot_level(self, ax: "Axes", level: int) -> None:
+        raise ValueError(f"level={level}, but this plot rests on all the levels. Leave it out.")
+
+    def _level_title(self, level: int) -> str:
+        scale = float(self._dataset["scale"].sel(level=level))
+        name = f"level {level}, scale {tables.with_unit(scale, self._attrs['sampling_unit'])}"
+        return ": ".join(filter(None, [self._attrs["data_name"], name]))
 
     @property
     def _attrs(self) -> Mapping[Any, Any]:

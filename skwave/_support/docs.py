@@ -1,8 +1,11 @@
 """Docstring entries of the shared parameters, so that each is described once."""
 
+import functools
+import inspect
 import re
 import textwrap
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 _Documented = TypeVar("_Documented")
 _ENTRIES = {
@@ -44,6 +47,14 @@ _ENTRIES = {
     The number of workers, as in joblib. A large batch gets processes, and a small one threads.
 progress : bool
     Whether to show a progress bar.""",
+    "plot": """ax : matplotlib.axes.Axes, optional
+    By default, those of a new figure. Results on the same axes get their own colours.
+label : str, optional
+    The name of this result in the legend.
+color : color, optional
+    Its colour. Further curves get paler shades of it. A map keeps its colour scale.""",
+    "level": """level : int, optional
+    For a result with levels: draw only this one.""",
     "workers": """n_jobs : int, optional
     The number of threads, as in joblib.
 progress : bool
@@ -60,3 +71,15 @@ def shared_docs(documented: _Documented) -> _Documented:
         flags=re.MULTILINE,
     )
     return documented
+
+
+def described(method: Callable[..., Any], description: str) -> Callable[..., Any]:
+    """Return an inherited method, with a description of its own above its parameters."""
+
+    @functools.wraps(method)
+    def same(*args: Any, **options: Any) -> Any:
+        return method(*args, **options)
+
+    _, heading, rest = inspect.cleandoc(method.__doc__ or "").partition("Parameters\n")
+    same.__doc__ = f"{inspect.cleandoc(description)}\n\n{heading}{rest}"
+    return same

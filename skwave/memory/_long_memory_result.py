@@ -70,6 +70,10 @@ class LongMemoryResult(RecordResult, DeltaResult):
     """
 
     _title = "Long memory"
+    _picture = """Draw the observed and the fitted spectrum of one series, or delta for several.
+
+        A grid gives a map, with dots where delta differs from 0 under false-discovery control.
+        """
     _estimate = "delta"
     _columns: ClassVar = {
         "delta": "delta",
@@ -212,7 +216,7 @@ class LongMemoryResult(RecordResult, DeltaResult):
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
-        if self._series_dims:
+        if not self._has("spectrum"):
             draw_across_series(ax, self._dataset, "delta", self._significance())
             return finish(ax, self._attrs["data_name"])
         drawn = self._values("spectrum_dof") > _LEAST_DRAWN_DOF

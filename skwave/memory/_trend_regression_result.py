@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
+from skwave._types import Array
 from skwave.memory._record_result import RecordResult
 from skwave.plotting import (
     COLOURS,
@@ -63,6 +64,10 @@ class TrendRegressionResult(RecordResult):
     """
 
     _title = "Trend"
+    _picture = """Draw one series with its trend and the trend's band, or the slopes of several.
+
+        A grid gives a map, with dots where the slope is significant under false-discovery control.
+        """
     _estimate = "slope"
     _columns: ClassVar = {
         "slope": "slope",
@@ -195,7 +200,7 @@ class TrendRegressionResult(RecordResult):
         factor, unit = self._calendar_rate()
         rates = self._dataset[["slope", "lower", "upper"]] * factor
         rates["slope"].attrs = {"long_name": "slope", "units": self._rate_unit(unit)}
-        draw_across_series(ax, rates, "slope", self._significance())
+        draw_across_series(ax, rates, "slope", self._significance(), "signed")
 
     def _draw_trend(self, ax: "Axes") -> None:
         time: xr.DataArray = self.trend[self.trend.dims[0]]
@@ -214,11 +219,15 @@ class TrendRegressionResult(RecordResult):
             rate = f"{factor * float(self.slope):.3g} per {unit}"
             name = f"trend: {rate}, p = {float(self.pvalue):.2g}"
         ax.plot(x, trend, color=COLOURS[1], lw=2, label=name)
+        ax.set_ylabel(label(self.trend, "value"))
+        if self._has("trend_error"):  # a cell of a grid has none
+            self._draw_band(ax, x, trend)
+
+    def _draw_band(self, ax: "Axes", x: Array, trend: Array) -> None:
         reach = self._values("trend_error") * self._errors_in_interval()
         band = f"{self._coverage} band" + ("" if np.isfinite(self.bse[0]) else ", about the mean")
         look: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.25, "lw": 0, "zorder": 3}
         ax.fill_between(x, trend - reach, trend + reach, label=band, **look)
-        ax.set_ylabel(label(self.trend, "value"))
 
     def _errors_in_interval(self) -> float:
         """Return how many standard errors the interval reaches to either side."""

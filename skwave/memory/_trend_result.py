@@ -48,6 +48,10 @@ class TrendTestResult(FDFitResult, IntervalResult):
     """
 
     _title = "Trend against long-memory noise"
+    _picture = """Draw one series with its trend, or the slopes of several.
+
+        A grid gives a map, with dots where the trend is significant under false-discovery control.
+        """
     _remedy = (
         "So the p-value and the interval cannot be trusted. Use TrendRegression, which allows for "
         "seasons, short-range dependence and added noise."
@@ -110,12 +114,13 @@ class TrendTestResult(FDFitResult, IntervalResult):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "slope", self._significance())
+            draw_across_series(ax, self._dataset, "slope", self._significance(), "signed")
         else:
             time = self._dataset[self._attrs["dim"]]
             time_axis(ax, time, str(time.name))
-            series = self.trend + self.residual
-            ax.plot(drawable(time), series, color=COLOURS[0], lw=0.7, label="series")
+            if self._has("residual"):  # a cell of a grid has none
+                series = self.trend + self.residual
+                ax.plot(drawable(time), series, color=COLOURS[0], lw=0.7, label="series")
             name = f"trend, p = {float(self.pvalue):.2g}"
             ax.plot(drawable(time), self.trend, color=COLOURS[1], lw=2, label=name)
             ax.set_ylabel(label(self.trend, "value"))

@@ -5,6 +5,7 @@ matplotlib is imported on first use.
 
 from skwave.plotting._axes import (
     COLOURS,
+    dashes,
     drawable,
     finish,
     get_axes,
@@ -16,8 +17,6 @@ from skwave.plotting._axes import (
     typeset,
 )
 from skwave.plotting._charts import (
-    FEW,
-    Significance,
     draw_across_series,
     draw_by_scale,
     draw_intervals,
@@ -25,6 +24,7 @@ from skwave.plotting._charts import (
     each_series,
     log_y,
 )
+from skwave.plotting._maps import FEW, Significance, draw_map, is_grid
 from skwave.plotting._overlay import overlay
 
 __all__: list[str] = []

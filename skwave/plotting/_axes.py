@@ -41,6 +41,13 @@ def style(number: int) -> dict[str, Any]:
     return {"color": COLOURS[colour], "linestyle": _LINES[n_rounds % len(_LINES)]}
 
 
+def dashes(number: int) -> Any:
+    """Return the line with this number: solid, and then with ever shorter dashes and dots."""
+    if number < len(_LINES):
+        return _LINES[number]
+    return 0, (5, 1.5, *(1, 1.5) * (number - len(_LINES) + 2))
+
+
 def plain(text: object) -> str:
     """Keep a user's name as text: no mathematics, and not hidden from legends."""
     text = str(text).replace("$", r"\$")

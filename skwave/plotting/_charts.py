@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -10,27 +10,17 @@ from numpy.typing import ArrayLike
 
 from skwave._types import Array
 from skwave.plotting._axes import COLOURS, label, plain, style
+from skwave.plotting._maps import FEW, Scale, Significance, draw_map, is_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FEW = 6  # series that are drawn one by one
 _MOST_DOTS = 24  # series that get a line each in a chart of dots
 _MARKED_BELOW = 30  # points on a curve; with more, markers would hide it
 _MOST_BINS = 40
 _MARKERS = "os^Dv"
 _DODGE = 1.06  # the factor between intervals that would otherwise lie on one another
 _MOST_HEADROOM = 1000  # times the largest estimate, on a logarithmic axis
-_LARGEST_DOT = 3.0  # points
-_DOTS_ACROSS = 100.0  # points that the dots of a full row of a map take together
-
-
-class Significance(NamedTuple):
-    """For each series, whether its test rejects: by itself, and under false-discovery control."""
-
-    alone: xr.DataArray
-    controlled: xr.DataArray
-    alpha: float
 
 
 def each_series(
@@ -112,35 +102,6 @@ def log_y(ax: "Axes", values: xr.DataArray) -> None:
         ax.set_ylim(max(low, smallest / 2), min(high, positive.max() * _MOST_HEADROOM))
 
 
-def _positions(coordinate: xr.DataArray) -> Array:
-    """Return numeric labels as they are, and count any others."""
-    if coordinate.dtype.kind in "iuf":
-        return coordinate.values
-    return np.arange(coordinate.size)
-
-
-def _stipple(ax: "Axes", x: Array, y: Array, significance: Significance) -> None:
-    """Put dots on the cells that stay significant among so many tests (Wilks 2016)."""
-    rows, columns = np.nonzero(significance.controlled.values)
-    if not rows.size:
-        return
-    size = min(_LARGEST_DOT, _DOTS_ACROSS / max(x.size, y.size))
-    name = f"significant at a false discovery rate of {100 * significance.alpha:.6g}%"
-    look: dict[str, Any] = {"ms": size, "mfc": "white", "mec": "black", "mew": size / 7}
-    ax.plot(x[columns], y[rows], "o", label=name, **look)
-
-
-def draw_map(ax: "Axes", values: xr.DataArray, significance: Significance | None) -> None:
-    """Draw a 2-D variable with a colour bar, and dots where it is significant."""
-    down, across = (values[dim] for dim in values.dims)
-    x, y = _positions(across), _positions(down)
-    mesh = ax.pcolormesh(x, y, values.values, shading="nearest")
-    if significance is not None:
-        _stipple(ax, x, y, significance)
-    ax.figure.colorbar(mesh, ax=ax, label=label(values))
-    ax.set(xlabel=label(across), ylabel=label(down))
-
-
 def _draw_dots(
     ax: "Axes", dataset: xr.Dataset, name: str, significance: Significance | None
 ) -> None:
@@ -170,12 +131,16 @@ def _draw_histogram(ax: "Axes", values: Array) -> None:
 
 
 def draw_across_series(
-    ax: "Axes", dataset: xr.Dataset, name: str, significance: Significance | None = None
+    ax: "Axes",
+    dataset: xr.Dataset,
+    name: str,
+    significance: Significance | None = None,
+    scale: Scale = "linear",
 ) -> None:
     """Draw one number for each series: as a map, as dots with intervals, or as a histogram."""
     values = dataset[name]
-    if values.ndim == 2 and min(values.shape) > 1:
-        draw_map(ax, values, significance)
+    if is_grid(values):
+        draw_map(ax, values, significance, scale)
         return
     if values.size <= _MOST_DOTS:
         _draw_dots(ax, dataset, name, significance)

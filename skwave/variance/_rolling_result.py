@@ -1,5 +1,6 @@
 """The result of the rolling wavelet variance."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -7,7 +8,20 @@ import numpy as np
 from skwave._base.result import Result
 from skwave._base.tables import Table, median_over, tabulate
 from skwave._input.batch import free_name
-from skwave.plotting import drawable, finish, get_axes, label, log_y, style, time_axis
+from skwave.plotting import (
+    FEW,
+    dashes,
+    draw_map,
+    drawable,
+    each_series,
+    finish,
+    get_axes,
+    is_grid,
+    label,
+    log_y,
+    style,
+    time_axis,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +45,10 @@ class RollingWaveletVarianceResult(Result):
     """
 
     _title = "Rolling wavelet variance"
+    _picture = """Draw each level's variance through time. Of more than six series, it is the median.
+
+        A grid gives a map of the latest variance at one level, by default the first.
+        """
     _columns: ClassVar = {"variance": "variance"}
 
     def _facts(self) -> dict[str, Any]:
@@ -49,14 +67,32 @@ class RollingWaveletVarianceResult(Result):
             overview[name], headings[name] = column, heading
         return tabulate(overview, headings, self._series_dims)
 
-    def _plot(self, ax: "Axes | None") -> "Axes":
+    def _plot(self, ax: "Axes | None", levels: Sequence[int] = ()) -> "Axes":
         ax, time = get_axes(ax), self._dataset[self._attrs["dim"]]
-        variance, name = self.variance, label(self.variance)
-        if self._series_dims:
-            variance, name = median_over(variance, self._series_dims), f"median {name}"
+        shown, name = self._dataset[["variance"]], label(self.variance)
+        levels, dims = levels or self.level.values.tolist(), self._series_dims
+        if self._analysed.size > FEW:
+            shown["variance"] = median_over(self.variance, dims)
+            name, dims = f"median {name}", ()
         time_axis(ax, time, str(time.name))
-        for k, level in enumerate(self.level.values):
-            ax.plot(drawable(time), variance[k], label=f"level {level}", **style(k))
-        log_y(ax, variance)
+        for number, (series, part) in enumerate(each_series(shown, dims)):
+            for k, level in enumerate(levels):
+                look, entry = style(k), f"level {level}"
+                if series is not None:  # colours tell the series, and lines the levels
+                    look = style(number) | {"linestyle": dashes(k)}
+                    entry = f"{series}, {entry}"
+                ax.plot(drawable(time), part["variance"].sel(level=level), label=entry, **look)
+        log_y(ax, shown["variance"])
         ax.set_ylabel(name)
         return finish(ax, self._attrs["data_name"])
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        self._plot_level(ax, 1)
+
+    def _plot_level(self, ax: "Axes", level: int) -> None:
+        if not is_grid(self.analysed):
+            self._plot(ax, [level])
+            return
+        latest = self.variance.sel(level=level).isel({self._attrs["dim"]: -1})
+        draw_map(ax, latest.assign_attrs(long_name="latest rolling variance"), scale="log")
+        finish(ax, self._level_title(level))

@@ -10,7 +10,8 @@ import xarray as xr
 from skwave._base.pvalues import PValueResult
 from skwave._base.result import IntervalResult
 from skwave._base.tables import format_cell
-from skwave._support.checks import check_alpha, check_count, check_flag
+from skwave._support.checks import check_alpha, check_count, check_flag, check_option
+from skwave._support.docs import shared_docs
 from skwave._types import Array
 from skwave.noise._given import profile
 from skwave.noise._given.noise_fit import LONGEST_EXACT
@@ -20,7 +21,16 @@ from skwave.noise._process_fit.future_times import future_times
 from skwave.noise._process_fit.model import ProcessModel
 from skwave.noise._process_fit.plan import UNSETTLED
 from skwave.noise._process_fit.plot import VariancePlot
-from skwave.plotting import COLOURS, FEW, draw_across_series, each_series, finish, get_axes, style
+from skwave.plotting import (
+    COLOURS,
+    FEW,
+    draw_across_series,
+    each_series,
+    finish,
+    get_axes,
+    is_grid,
+    style,
+)
 from skwave.processes import ARFIMAProcess, Process
 
 if TYPE_CHECKING:
@@ -241,27 +251,44 @@ class ProcessFitResult(PValueResult, IntervalResult):
         unsettled = ~self._values("converged") & self._analysed.values
         return [UNSETTLED.format(self._among(unsettled))] if unsettled.any() else []
 
-    def plot(self, ax: "Axes | None" = None, *, allan: bool = False) -> "Axes":
+    @shared_docs
+    def plot(  # type: ignore[override]
+        self,
+        ax: "Axes | None" = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        allan: bool = False,
+        parameter: str | None = None,
+    ) -> "Axes":
         """Draw the observed wavelet variances, those of the fit and those of each of its terms.
 
-        Of more than six series, it draws the first parameter that was estimated.
+        Of more than six series it draws one parameter, and of a grid a map of it.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            By default, those of a new figure.
+        $plot
         allan : bool
             Draw Allan deviations instead, taking the series as a rate or a frequency.
+        parameter : str, optional
+            The parameter to draw for each series. By default, the first that was estimated.
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return self.compute()._plot(ax, check_flag("allan", allan))
+        result, allan = self.compute(), check_flag("allan", allan)
+        is_many = result._analysed.size > FEW or is_grid(result.analysed)
+        if parameter is None and not is_many and result._analysed.values.any():
+            return result._draw(partial(result._plot, allan=allan), ax, label, color)
+        if allan:
+            raise ValueError(
+                f"allan=True draws at most {FEW} series, and no parameter. Choose the series with "
+                "sel or isel."
+            )
+        return result._draw(partial(result._plot_parameter, name=parameter), ax, label, color)
 
     def _plot(self, ax: "Axes | None", allan: bool = False) -> "Axes":
-        if self._analysed.size > FEW or not self._analysed.values.any():
-            return self._plot_parameter(get_axes(ax), allan)
         form = self._form()
         parts = each_series(self._dataset, self._series_dims)
         series = [(name, part) for name, part in parts if part["analysed"]]
@@ -281,13 +308,13 @@ class ProcessFitResult(PValueResult, IntervalResult):
         plot.label_axes(self._dataset["residual"].attrs.get("units"))
         return finish(ax, self._attrs.get("data_name", ""))
 
-    def _plot_parameter(self, ax: "Axes", allan: bool) -> "Axes":
-        if allan:
-            raise ValueError(
-                f"allan=True draws at most {FEW} series. Choose some with sel or isel."
-            )
+    def _plot_parameter(self, ax: "Axes", name: str | None) -> "Axes":
         part = self._dataset[["params", "lower", "upper"]]
-        if "parameter" in part.dims:
+        if name is not None:
+            part = part.sel(
+                parameter=check_option("parameter", name, self.parameter.values.tolist())
+            )
+        elif "parameter" in part.dims:
             estimated = (self._dataset["bse"] > 0).any(self._series_dims)
             part = part.isel(parameter=int(estimated.values.argmax()))
         part["params"] = part["params"].assign_attrs(long_name=str(part["parameter"].values))
