@@ -12,6 +12,7 @@ from scipy import special
 from skwave._base.level_labels import stored_wavelet
 from skwave._base.tables import format_cell
 from skwave._input.values import as_floats
+from skwave._support.docs import shared_docs
 from skwave._types import Array
 from skwave.memory import _exact
 from skwave.memory._comparison import DeltaResult
@@ -80,6 +81,11 @@ class MemoryResult(FDFitResult, DeltaResult):
     """
 
     _title = "Long memory"
+    _picture = """Draw the observed and the fitted wavelet variances of one series.
+
+        `FDExactMLE` has none, and gives its profile likelihood. Several series give their deltas,
+        and a grid a map of them.
+        """
     _remedy = (
         "So delta and its interval cannot be trusted. Use LongMemory, which allows for seasons, "
         "short-range dependence and added noise."
@@ -270,18 +276,33 @@ class MemoryLikelihoodResult(MemoryResult):
             counts = np.append(counts, self._values("n_smooth")[..., None], axis=-1)
         return self._level_fit().profile(variance, counts, deltas).llf
 
-    def plot_profile(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the profile log likelihood around its maximum, and return the axes."""
-        result, ax = self.compute(), get_axes(ax)
+    @shared_docs
+    def plot_profile(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: Any = None
+    ) -> "Axes":
+        """Draw the profile log likelihood around its maximum.
+
+        Parameters
+        ----------
+        $plot
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        result = self.compute()
+        return result._draw(result._plot_profile, ax, label, color)
+
+    def _plot_profile(self, ax: "Axes") -> "Axes":
         low, high = self._attrs["delta_range"]
-        reach = _PROFILE_REACH * result.standard_error
-        start = max(float((result.delta - reach).min()), low)
-        stop = min(float((result.delta + reach).max()), high - _POLE_MARGIN)
-        drop = result.profile(np.linspace(start, stop, _PROFILE_POINTS)) - result.llf
+        reach = _PROFILE_REACH * self.standard_error
+        start = max(float((self.delta - reach).min()), low)
+        stop = min(float((self.delta + reach).max()), high - _POLE_MARGIN)
+        drop = self.profile(np.linspace(start, stop, _PROFILE_POINTS)) - self.llf
         draw_profile(ax, drop, self._series_dims, self._attrs["alpha"])
         return finish(ax, self._attrs["data_name"])
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         if self._series_dims or self._has("variance"):
             return super()._plot(ax)
-        return self.plot_profile(ax)
+        return self._plot_profile(get_axes(ax))

@@ -45,7 +45,7 @@ class RollingWaveletVarianceResult(Result):
     """
 
     _title = "Rolling wavelet variance"
-    _picture = """Draw each level's variance through time. Of more than six series, it is the median.
+    _picture = """Draw each level's variance through time. Many series give their median.
 
         A grid gives a map of the latest variance at one level, by default the first.
         """
