@@ -181,16 +181,19 @@ class Result:
     def _plot_at(self, ax: "Axes", level: int | None) -> None:
         """Draw one level if that is asked for, or if a map can show no more."""
         if level is not None:
-            if "level" not in self._dataset.dims:
+            if not self._levels:
                 raise ValueError(f"level={level!r}, but this result has no levels. Leave it out.")
-            if check_count("level", level) not in self._values("level"):
-                levels = self._values("level").tolist()
-                raise ValueError(f"level={level} is not in this result. Use one of {levels}.")
+            if check_count("level", level, 0) not in self._levels:
+                raise ValueError(f"level={level} is not in this result. Use one of {self._levels}.")
             self._plot_level(ax, level)
         elif self._series_dims and is_grid(self._dataset["analysed"]):
             self._plot_grid(ax)
         else:
             self._plot(ax)
+
+    @property
+    def _levels(self) -> list[int]:
+        return self._values("level").tolist() if "level" in self._dataset.dims else []
 
     def _plot_grid(self, ax: "Axes") -> None:
         self._plot(ax)
@@ -199,8 +202,10 @@ class Result:
         raise ValueError(f"level={level}, but this plot rests on all the levels. Leave it out.")
 
     def _level_title(self, level: int) -> str:
-        scale = float(self._dataset["scale"].sel(level=level))
-        name = f"level {level}, scale {tables.with_unit(scale, self._attrs['sampling_unit'])}"
+        name = f"level {level}"
+        if "level" in self._dataset.dims and "scale" in self._dataset.coords:
+            scale = float(self._dataset["scale"].sel(level=level))
+            name += f", scale {tables.with_unit(scale, self._attrs['sampling_unit'])}"
         return ": ".join(filter(None, [self._attrs["data_name"], name]))
 
     @property

@@ -7,8 +7,9 @@ import xarray as xr
 
 from skwave._base.pvalues import PValueResult
 from skwave._base.tables import median_over
+from skwave._support.docs import shared_docs
 from skwave._types import Array
-from skwave.plotting import COLOURS, finish, get_axes
+from skwave.plotting import COLOURS, draw_map, finish, get_axes, is_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,6 +43,11 @@ class DecorrelationTestResult(PValueResult):
     """
 
     _title = "Decorrelation of the coefficients"
+    _picture = """Draw each level's autocorrelations over the band of white noise.
+
+        Several series give their median. A grid gives a map of the lag-one correlation at one
+        level, by default the first.
+        """
     _columns: ClassVar = {
         "scale": "scale",
         "n_coefficients": "n",
@@ -101,13 +107,38 @@ class DecorrelationTestResult(PValueResult):
         ax.set(xlabel=f"level, each at lags 1 to {int(self.lag[-1])}", ylabel="autocorrelation")
         return finish(ax, self._attrs["data_name"])
 
-    def plot_between(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the correlations of each level with the next, by lag, and return the axes."""
+    def _plot_grid(self, ax: "Axes") -> None:
+        self._plot_level(ax, 1)
+
+    def _plot_level(self, ax: "Axes", level: int) -> None:
+        if is_grid(self.analysed):
+            draw_map(ax, self.lag_one.sel(level=level), scale="signed")
+            finish(ax, self._level_title(level))
+        else:
+            type(self)(self._dataset.sel(level=[level]))._plot(ax)
+
+    @shared_docs
+    def plot_between(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: Any = None
+    ) -> "Axes":
+        """Draw the correlations of each level with the next, by lag.
+
+        Parameters
+        ----------
+        $plot
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        result = self.compute()
+        return result._draw(result._plot_between, ax, label, color)
+
+    def _plot_between(self, ax: "Axes") -> "Axes":
         if self.level.size < 2:
             raise ValueError("This result has one level. Fit it with n_levels=2 or more.")
-        result, ax = self.compute(), get_axes(ax)
         values, bounds = (
-            np.diagonal(self._typical(v), 1).T for v in (result.between, result.between_bound)
+            np.diagonal(self._typical(v), 1).T for v in (self.between, self.between_bound)
         )
         names = [f"{level} and {level + 1}" for level in self.level.values[:-1]]
         self._draw_panels(ax, values, bounds, names)

@@ -1,6 +1,7 @@
 """The results of the wavestrap and of its correlation test."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -12,7 +13,17 @@ from skwave._base.result import IntervalResult
 from skwave._base.tables import with_unit
 from skwave._types import Array
 from skwave.bootstrap._replicates import recentred_bounds
-from skwave.plotting import COLOURS, draw_across_series, finish, get_axes, plain
+from skwave.plotting import (
+    COLOURS,
+    FEW,
+    draw_across_series,
+    draw_map,
+    draw_spread,
+    each_series,
+    finish,
+    get_axes,
+    plain,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,6 +72,11 @@ class WavestrapResult(IntervalResult):
     """
 
     _title = "Wavestrap"
+    _picture = """Draw the replicates' histogram, with the estimate and its interval.
+
+        A vector statistic, such as an autocorrelation function, is drawn along its components
+        with a band. Several series give their intervals, and a grid a map.
+        """
     _columns: ClassVar = {
         "estimate": "estimate",
         "standard_error": "std err",
@@ -107,18 +123,58 @@ class WavestrapResult(IntervalResult):
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
-        if self.estimate.ndim:
+        is_vector = self.estimate.ndim > len(self._series_dims)
+        if is_vector and self.component.dtype.kind in "iuf" and self.component.size > 2:
+            self._draw_function(ax)
+        elif self.estimate.ndim:
             draw_across_series(ax, self._dataset, "estimate")
             if not self._series_dims and ax.get_ylabel() == "series":
                 ax.set_ylabel("component")
         else:
-            _histogram(ax, self.distribution.values, "replicates")
-            ax.axvline(float(self.estimate), color=COLOURS[1], label="estimate")
-            look: dict[str, Any] = {"color": COLOURS[1], "ls": ":"}
-            ax.axvline(float(self.lower), label=f"{self._coverage} interval", **look)
-            ax.axvline(float(self.upper), **look)
-            ax.set_xlabel(plain(self._attrs["statistic"].replace("_", " ")))
+            self._draw_replicates(ax)
         return finish(ax, self._attrs["data_name"])
+
+    @property
+    def _statistic_name(self) -> str:
+        return plain(self._attrs["statistic"].replace("_", " ").replace("<lambda>", "statistic"))
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        """Of a vector statistic, map the first component that varies."""
+        estimate, name = self.estimate, self._statistic_name
+        if "component" in estimate.dims:
+            varies = (self.standard_error > 0).any(self._series_dims)
+            estimate = estimate.isel(component=int(varies.values.argmax()))
+            name += f", component {estimate['component'].values}"
+        draw_map(ax, estimate.assign_attrs(long_name=name))
+        finish(ax, self._attrs["data_name"])
+
+    def _draw_replicates(self, ax: "Axes") -> None:
+        replicates = self.distribution.values
+        _histogram(ax, replicates, "replicates")
+        ax.axvline(float(self.estimate), color=COLOURS[1], label="estimate")
+        look: dict[str, Any] = {"color": COLOURS[1], "ls": ":"}
+        name = (
+            f"{self._coverage} interval: the replicates' spread,\nmoved to centre on the estimate"
+        )
+        ax.axvline(float(self.lower), label=name, **look)
+        ax.axvline(float(self.upper), **look)
+        ax.set_xlabel(self._statistic_name)
+
+    def _draw_function(self, ax: "Axes") -> None:
+        x, name = self.component.values, self._statistic_name
+        if self._analysed.size > FEW:
+            draw_spread(ax, x, self.estimate, self._series_dims)
+        else:
+            for number, (series, part) in enumerate(each_series(self._dataset, self._series_dims)):
+                colour = COLOURS[number]
+                ax.plot(x, part["estimate"], ".-", color=colour, label=series)
+                ax.fill_between(x, part["lower"], part["upper"], color=colour, alpha=0.2, lw=0)
+            name += f", with {self._coverage} intervals"
+        starts_at_one = np.allclose(self._values("estimate")[self._analysed.values][:, 0], 1)
+        is_by_lag = starts_at_one or re.search("acf|autoco", self._attrs["statistic"].lower())
+        ax.set(xlabel="lag" if is_by_lag else "component", ylabel=name)
+        if x.dtype.kind in "iu":
+            ax.locator_params(axis="x", integer=True)
 
 
 class WavestrapCorrelationResult(PValueResult):
@@ -145,6 +201,10 @@ class WavestrapCorrelationResult(PValueResult):
     """
 
     _title = "Correlation of two series"
+    _picture = """Draw the observed correlation among those of independent surrogates.
+
+        A grid gives a map, with dots where it is significant under false-discovery control.
+        """
     _columns: ClassVar = {
         "statistic": "correlation",
         "critical_value": "critical",
@@ -212,7 +272,7 @@ class WavestrapCorrelationResult(PValueResult):
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax = get_axes(ax)
         if self._series_dims:
-            draw_across_series(ax, self._dataset, "statistic", self._significance())
+            draw_across_series(ax, self._dataset, "statistic", self._significance(), "signed")
         else:
             _histogram(ax, self.distribution.values, "if independent")
             observed = f"observed, p = {float(self.pvalue):.2g}"

@@ -9,11 +9,23 @@ import xarray as xr
 from skwave._base.tables import Table, format_cell
 from skwave._input.time_axis import format_label
 from skwave.homogeneity._shared import CusumResult
-from skwave.plotting import COLOURS, drawable, finish, get_axes, label, log_y, style, time_axis
+from skwave.plotting import (
+    COLOURS,
+    FEW,
+    drawable,
+    each_series,
+    finish,
+    get_axes,
+    label,
+    log_y,
+    style,
+    time_axis,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_APART = 0.12  # of a level, between the marks of two series
 _FIELDS = ["location", "pvalue", "variance_before", "variance_after"]
 
 
@@ -41,6 +53,11 @@ class VarianceChangePointsResult(CusumResult):
     """
 
     _title = "Changes of variance"
+    _picture = """Draw each level's variance between its changes, or for several series their times.
+
+        A grid gives a map of when the variance changed, where it did under false-discovery
+        control.
+        """
     _columns: ClassVar = {"scale": "scale", "n_coefficients": "n", "n_changes": "changes"}
 
     @property
@@ -67,6 +84,8 @@ class VarianceChangePointsResult(CusumResult):
 
     def _table(self) -> Table:
         changes = self.change_points
+        if self._analysed.size > FEW:
+            return self._counts_by_level()
         if self._series_dims or changes.empty:
             return super()._table()
         rows = [
@@ -74,6 +93,12 @@ class VarianceChangePointsResult(CusumResult):
             for level, location, *numbers in changes.itertuples(index=False)
         ]
         return Table(["level", "location", "p-value", "variance before", "variance after"], rows)
+
+    def _counts_by_level(self) -> Table:
+        counts = self._values("n_changes").reshape(self._analysed.size, -1)
+        columns = self._values("level"), self._values("scale"), (counts > 0).sum(0), counts.sum(0)
+        rows = [[*map(format_cell, row)] for row in zip(*columns, strict=True)]
+        return Table(["level", "scale", "series with a change", "changes"], rows)
 
     def _facts(self) -> dict[str, Any]:
         return {**super()._facts(), "Levels": self.level.size, "Changes": int(self.n_changes.sum())}
@@ -113,12 +138,22 @@ class VarianceChangePointsResult(CusumResult):
         analysed, changes = self.analysed.values, self.change_points
         for end in (self.start, self.end):  # so that the axis spans the record
             times = drawable(end.values[analysed])
-            ax.plot(times, np.ones(times.size), alpha=0)
-        if not changes.empty:
+            ax.plot(times, np.ones(times.size), color="none")
+        levels = self.level.values
+        if self._analysed.size <= FEW:
+            self._draw_named_ticks(ax)
+        elif not changes.empty:
             times = drawable(changes["location"])
             ax.plot(times, changes["level"], "|", color=COLOURS[0], ms=14, alpha=0.6)
-        levels = self.level.values
-        ax.set(ylabel="level of a change", yticks=levels, ylim=(0.5, levels.size + 0.5))
+        ax.set(ylabel="level of a change", yticks=levels, ylim=(levels[0] - 0.5, levels[-1] + 0.5))
+
+    def _draw_named_ticks(self, ax: "Axes") -> None:
+        for number, (name, part) in enumerate(each_series(self._dataset, self._series_dims)):
+            found = part["pvalue"].notnull().values
+            aside = _APART * (number - (self._analysed.size - 1) / 2)
+            levels = self.level.values[found.nonzero()[0]] + aside
+            times = drawable(part["location"].values[found])
+            ax.plot(times, levels, "o", color=COLOURS[number], label=name)
 
     def _draw_steps(self, ax: "Axes") -> None:
         """Draw each level's variance between its changes."""
@@ -127,6 +162,7 @@ class VarianceChangePointsResult(CusumResult):
             times = np.concatenate([drawable(part) for part in parts if np.size(part)])
             first = self.variance_before.values[k, 0] if count else self.variance.values[k]
             steps = [first, first, *self.variance_after.values[k, :count]]
-            ax.plot(times, steps, drawstyle="steps-pre", label=f"level {k + 1}", **style(k))
+            name = f"level {self.level.values[k]}"
+            ax.plot(times, steps, drawstyle="steps-pre", label=name, **style(k))
         log_y(ax, self.variance)
         ax.set_ylabel(label(self.variance))

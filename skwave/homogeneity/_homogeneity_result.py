@@ -12,7 +12,18 @@ from skwave._support.checks import check_alpha
 from skwave._types import Array
 from skwave.homogeneity._null import Null
 from skwave.homogeneity._shared import CusumResult
-from skwave.plotting import COLOURS, drawable, finish, get_axes, plain, scale_axis, style, time_axis
+from skwave.plotting import (
+    COLOURS,
+    FEW,
+    drawable,
+    each_series,
+    finish,
+    get_axes,
+    plain,
+    scale_axis,
+    style,
+    time_axis,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,6 +67,12 @@ class VarianceHomogeneityResult(CusumResult):
     """
 
     _title = "Homogeneity of variance"
+    _picture = """Draw each level's cumulative sum of squares, which peaks at a change.
+
+        A few series give D against scale, and many the share that is rejected.
+        A grid gives a map of when the variance changed, where it did under false-discovery
+        control.
+        """
     _pvalues = ("pvalue", "overall_pvalue")
     _verdict = "overall_pvalue"
     _columns: ClassVar = {
@@ -139,7 +156,7 @@ class VarianceHomogeneityResult(CusumResult):
         ax = get_axes(ax)
         if self._has("curve"):
             self._draw_curves(ax)
-        elif self._series_dims:
+        elif self._analysed.size > FEW:
             self._draw_rejections(ax)
         else:
             self._draw_statistics(ax)
@@ -154,8 +171,9 @@ class VarianceHomogeneityResult(CusumResult):
         ax.set(ylabel="series (%)", ylim=(0, None))
 
     def _draw_statistics(self, ax: "Axes") -> None:
-        ax.plot(self.scale, self.statistic, "o", color=COLOURS[0], label="D")
-        ax.plot(self.scale, self.critical_value, "_:", color="0.4", label="critical value")
+        for number, (name, part) in enumerate(each_series(self._dataset, self._series_dims)):
+            ax.plot(self.scale, part["statistic"], "o", color=COLOURS[number], label=name or "D")
+            ax.plot(self.scale, part["critical_value"], "_:", color="0.4", label="critical value")
         scale_axis(ax, self.scale)
         ax.set(ylabel="D", yscale="log")
 
@@ -164,12 +182,16 @@ class VarianceHomogeneityResult(CusumResult):
         time = self._dataset[self._attrs["dim"]]
         time_axis(ax, time, str(time.name))
         ax.axhline(0, color="0.6", lw=0.8)
-        for number, k in enumerate(np.flatnonzero((self.level <= _MOST_CURVES) | self.reject)):
+        drawn = (np.arange(self.level.size) < _MOST_CURVES) | self.reject.values
+        for number, k in enumerate(np.flatnonzero(drawn)):
             name, look = f"level {self.level.values[k]}", style(number)
             if self.reject[k]:
                 name += f": change after {format_label(self.location.values[k])}"
                 ax.axvline(drawable(self.location.values[k])[0], color=look["color"], ls=":", lw=1)
             width = 1.8 if self.reject[k] else 0.8
             ax.plot(drawable(time), self.curve[k], lw=width, label=plain(name), **look)
+        if not drawn.all():
+            left_out = ", ".join(map(str, self.level.values[~drawn]))
+            ax.plot([], [], color="none", label=f"not drawn, no change: level {left_out}")
         squares = "squared scores" if self._is_robust else "squares"
         ax.set_ylabel(f"share of {squares} less share of time")

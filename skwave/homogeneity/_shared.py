@@ -1,6 +1,8 @@
 """What the homogeneity test and the change point search share."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from skwave._base.analysis import Dimension, Needs, Output
 from skwave._base.plan import Outline
@@ -12,6 +14,10 @@ from skwave.filters import WaveletFilter
 from skwave.homogeneity._columns import FEWEST
 from skwave.homogeneity._doubts import looks_heavy_tailed
 from skwave.homogeneity._null import Null
+from skwave.plotting import draw_map, finish, is_grid
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # The share of the series in a batch that earns a note on heavy tails, and the warning. Each is
 # beyond what Gaussian series give by chance.
@@ -67,6 +73,35 @@ class CusumResult(PValueResult):
     @property
     def _is_robust(self) -> bool:
         return bool(self._attrs.get("robust"))
+
+    def _map_changes(self, ax: "Axes", level: int | None) -> None:
+        """Map the time of each cell's clearest change, if it passes false-discovery control."""
+        adjusted, location = self.adjusted_pvalue(), self.location
+        if level is not None:
+            adjusted, location = adjusted.sel(level=[level]), location.sel(level=[level])
+        own_dims = [dim for dim in adjusted.dims if dim not in self._series_dims]
+        clearest = self.pvalue.sel(level=adjusted.level).fillna(1).argmin(own_dims)
+        times, name = location.isel(clearest), "last time before the change"
+        if times.dtype.kind in "UO":
+            order = pd.Index(self._dataset[self._attrs["dim"]].values)
+            times = times.copy(data=order.get_indexer(times.values.ravel()).reshape(times.shape))
+            name = f"position of the {name}"
+        found = (adjusted <= self._alpha).any(own_dims)
+        if level is None:
+            found = self._significance().controlled
+        draw_map(ax, times.where(found).assign_attrs(long_name=name))
+        title = self._attrs["data_name"] if level is None else self._level_title(level)
+        rate = f"grey: no change at a false discovery rate of {100 * self._alpha:.6g}%"
+        finish(ax, f"{title}\n{rate}".strip())
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        self._map_changes(ax, None)
+
+    def _plot_level(self, ax: "Axes", level: int) -> None:
+        if is_grid(self.analysed):
+            self._map_changes(ax, level)
+        else:
+            type(self)(self._dataset.sel(level=[level]))._plot(ax)
 
     def _facts(self) -> dict[str, Any]:
         tails = "heavy" if self._attrs["heavy_tails"] else "Gaussian"

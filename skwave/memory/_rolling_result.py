@@ -14,6 +14,7 @@ from skwave._types import Array
 from skwave.memory._misfit import FDFitResult
 from skwave.plotting import (
     FEW,
+    draw_map,
     draw_spread,
     drawable,
     each_series,
@@ -65,6 +66,10 @@ class RollingMemoryResult(FDFitResult, IntervalResult):
     """
 
     _title = "Rolling memory"
+    _picture = """Draw delta through time, with its intervals, or the spread of many series.
+
+        A grid gives a map of the latest delta.
+        """
     _remedy = (
         "So delta and its intervals cannot be trusted. Remove the cycle first, raise min_level "
         "against short-range dependence, or fit LongMemory, which allows for both, to stretches."
@@ -139,6 +144,10 @@ class RollingMemoryResult(FDFitResult, IntervalResult):
                 "fit its cumulative sum and subtract 1."
             )
         return messages
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        draw_map(ax, self.delta.isel({self._time: -1}).assign_attrs(long_name="latest delta"))
+        finish(ax, self._attrs["data_name"])
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax, time = get_axes(ax), self._dataset[self._time]

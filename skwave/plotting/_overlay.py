@@ -35,13 +35,17 @@ class _Layer:
         if self.is_named or not self.name or not self.artists:
             return
         self.is_named, name = True, plain(self.name)
-        listed = [one for one, _ in self.artists if not one.get_label().startswith("_")]
-        listed = [one for one in listed if one.get_label()]
+        listed = [one for one, _ in self.artists if _is_listed(one)]
         if not listed:
             self.artists[0][0].set_label(name)
         for artist in listed:
             own = artist.get_label()
             artist.set_label(name if own in _STANDS_FOR_THE_DATA else f"{name}: {own}")
+
+
+def _is_listed(artist: Any) -> bool:
+    entry = artist.get_label()
+    return bool(entry) and not entry.startswith("_")
 
 
 def _drawn(ax: "Axes") -> list[Any]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from skwave._base.result import Result
+from skwave._support.docs import shared_docs
 from skwave.plotting import COLOURS, finish, get_axes, style
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class DecorrelationResult(Result):
     """
 
     _title = "Decorrelation by the DWT"
+    _picture = """Draw the spectrum of each band's coefficients, which is flat if they are white."""
     _columns: ClassVar = {
         "lag_one": "lag-one correlation",
         "largest_between": "largest with another level",
@@ -63,18 +65,48 @@ class DecorrelationResult(Result):
         ax.set(xlabel="frequency (cycles a coefficient)", ylabel="SDF of the coefficients (dB)")
         return finish(ax, self._attrs["process"])
 
-    def plot_correlations(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the autocorrelations within each level, and return the axes."""
-        ax = get_axes(ax)
+    @shared_docs
+    def plot_correlations(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: Any = None
+    ) -> "Axes":
+        """Draw the autocorrelations within each level.
+
+        Parameters
+        ----------
+        $plot
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        result = self.compute()
+        return result._draw(result._plot_correlations, ax, label, color)
+
+    def _plot_correlations(self, ax: "Axes") -> "Axes":
         ax.axhline(0, color="0.6", lw=0.8)
         for k, name in enumerate(self._names):
             ax.plot(self.lag[1:], self.within[k, 1:], marker="o", label=name, **style(k))
         ax.set(xlabel="lag (coefficients)", ylabel="correlation", xticks=self.lag.values[1:])
         return finish(ax, self._attrs["process"])
 
-    def plot_basis(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the bands of the basis over the SDF of the process, and return the axes."""
-        ax = get_axes(ax)
+    @shared_docs
+    def plot_basis(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: Any = None
+    ) -> "Axes":
+        """Draw the bands of the basis over the SDF of the process.
+
+        Parameters
+        ----------
+        $plot
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        result = self.compute()
+        return result._draw(result._plot_basis, ax, label, color)
+
+    def _plot_basis(self, ax: "Axes") -> "Axes":
         if self._has("process_sdf"):
             with np.errstate(divide="ignore"):
                 decibels = 10 * np.log10(self.process_sdf.values)
@@ -89,11 +121,26 @@ class DecorrelationResult(Result):
         ax.set(xlabel="frequency (cycles a sample)", ylabel="SDF (dB)", xlim=(0, 0.5))
         return finish(ax, self._attrs["process"])
 
-    def plot_matrix(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the size of the correlations off the diagonal of `matrix`, and return the axes."""
+    @shared_docs
+    def plot_matrix(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: Any = None
+    ) -> "Axes":
+        """Draw the size of the correlations off the diagonal of `matrix`.
+
+        Parameters
+        ----------
+        $plot
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        result = self.compute()
+        return result._draw(result._plot_matrix, ax, label, color)
+
+    def _plot_matrix(self, ax: "Axes") -> "Axes":
         if "matrix" not in self._dataset:
             raise ValueError("This report has no matrix. Pass n, such as n=256, to decorrelation.")
-        ax = get_axes(ax)
         sizes = np.abs(self.matrix.values - np.eye(self.matrix.shape[0]))
         ax.figure.colorbar(
             ax.imshow(sizes, cmap="Greys", vmax=_BLACK),

@@ -70,6 +70,7 @@ class WaveletCovarianceResult(JointResult, PValueResult):
     """
 
     _title = "Wavelet correlation"
+    _picture = """Draw each pair's correlation against scale, or the spread of many pairs."""
     _columns: ClassVar = {
         "covariance": "covariance",
         "correlation": "correlation",

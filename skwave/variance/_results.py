@@ -12,14 +12,16 @@ from skwave._base.result import IntervalResult
 from skwave._base.tables import median_over
 from skwave._stats.intervals import chi2_bounds, log_bounds
 from skwave._support.checks import check_alpha
+from skwave._support.docs import shared_docs
+from skwave._types import Array
 from skwave.plotting import (
+    FEW,
+    draw_across_series,
     draw_by_scale,
-    draw_intervals,
     finish,
     get_axes,
     label,
     log_y,
-    plain,
     scale_axis,
 )
 from skwave.variance._classical import bounds
@@ -37,6 +39,14 @@ COLLAPSED = (
     "zero, as with coarsely rounded or mostly flat data. Use a longer wavelet, psi='hybrid' or "
     "WaveletVariance."
 )
+
+
+def _mark_contaminated(ax: "Axes", flags: Array) -> None:
+    """Put crosses on the estimates that were drawn last, which have a row of flags each."""
+    curves = [line for line in ax.lines if line.get_gid() == "estimate"][-len(flags) :]
+    x, y = np.array([curve.get_xydata() for curve in curves])[flags].T
+    if x.size:
+        ax.plot(x, y, "x", color="0.1", ms=10, label="contaminated: median used")
 
 
 class WaveletVarianceResult(IntervalResult):
@@ -150,25 +160,54 @@ class WaveletVarianceResult(IntervalResult):
         lost = self._missing("variance")
         return [LOST_LEVELS.format(self._among(lost))] if lost.any() else []
 
+    @shared_docs
     def plot(
-        self, ax: "Axes | None" = None, *, diagonal: bool = False, label: str | None = None
+        self,
+        ax: "Axes | None" = None,
+        *,
+        diagonal: bool = False,
+        label: str | None = None,
+        color: Any = None,
+        level: int | None = None,
     ) -> "Axes":
-        """Draw variance against scale, or for a field a heat map of the pairs of levels.
+        """Draw variance against scale, with intervals, or the spread of many series.
+
+        A field gives a heat map of its pairs of levels. A grid gives a map of one level, by
+        default the first. Crosses mark the levels that the hybrid found contaminated.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. Results drawn on the same axes stand side by side.
+        $plot
         diagonal : bool
             For a field, draw the pairs of equal levels with their intervals.
-        label : str, optional
-            The legend entry of a single series or field.
+        $level
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        dataset, dims, ax = self.compute().dataset, self._level_dims, get_axes(ax)
+        result = self.compute()
+        if diagonal and level is None:
+            return result._draw(partial(result._plot, diagonal=True), ax, label, color)
+        return result._draw(partial(result._plot_at, level=level), ax, label, color)
+
+    @property
+    def _levels(self) -> list[int]:
+        return list(range(1, min(self._dataset.sizes[dim] for dim in self._level_dims) + 1))
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        self._plot_level(ax, 1)
+
+    def _plot_level(self, ax: "Axes", level: int) -> None:
+        """Of fields, that is the level on both axes."""
+        one = self._dataset[["variance", "lower", "upper"]].sel(
+            dict.fromkeys(self._level_dims, level)
+        )
+        draw_across_series(ax, one, "variance", scale="log")
+        finish(ax, self._level_title(level))
+
+    def _plot(self, ax: "Axes | None", diagonal: bool = False) -> "Axes":
+        dataset, dims, ax = self.dataset, self._level_dims, get_axes(ax)
         if len(dims) == 2:
             if not diagonal:
                 return self._heat_map(ax, dataset)
@@ -176,11 +215,9 @@ class WaveletVarianceResult(IntervalResult):
             equal = xr.DataArray(np.arange(n_equal), dims=dims[0])
             dataset = dataset.isel({dims[0]: slice(n_equal)}).isel({dims[1]: equal})
         scale = dataset[self._scale_names[0]]
-        if label is None or self._series_dims:
-            draw_by_scale(ax, dataset, "variance", self._series_dims, scale)
-        else:
-            values = [dataset[name] for name in ("variance", "lower", "upper")]
-            draw_intervals(ax, scale, values, plain(label))
+        draw_by_scale(ax, dataset, "variance", self._series_dims, scale)
+        if self._has("contaminated") and self._analysed.size <= FEW:
+            _mark_contaminated(ax, dataset["contaminated"].values.reshape(self._analysed.size, -1))
         self._label_variance(ax, dataset["variance"], scale)
         return finish(ax, self._attrs["data_name"])
 

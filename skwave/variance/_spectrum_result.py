@@ -7,7 +7,17 @@ import numpy as np
 
 from skwave._base.result import IntervalResult
 from skwave._stats.intervals import chi2_bounds
-from skwave.plotting import FEW, draw_spread, each_series, finish, get_axes, label, log_y, style
+from skwave.plotting import (
+    FEW,
+    draw_map,
+    draw_spread,
+    each_series,
+    finish,
+    get_axes,
+    label,
+    log_y,
+    style,
+)
 from skwave.variance._results import COLLAPSED, LOST_LEVELS
 
 if TYPE_CHECKING:
@@ -32,6 +42,10 @@ class WaveletPacketSpectrumResult(IntervalResult):
     """
 
     _title = "Wavelet packet spectrum"
+    _picture = """Draw the spectrum with its intervals, or the spread of many.
+
+        A grid gives a map of the frequency at which each cell's spectrum is highest.
+        """
     _unlisted = ("skew",)
     _columns: ClassVar = {"sdf": "sdf", "lower": "lower", "upper": "upper", "dof": "dof"}
 
@@ -41,7 +55,11 @@ class WaveletPacketSpectrumResult(IntervalResult):
         ]
 
     def _facts(self) -> dict[str, Any]:
+        unit = self._attrs["sampling_unit"]
+        if not unit:
+            unit = "step" if self._attrs["sampling_interval"] == 1 else "unit of time"
         return {
+            "Frequency in": f"cycles/{unit}",
             "Wavelet": self._attrs["wavelet"],
             "Estimator": "robust" if self._attrs["robust"] else "classical",
             "Interval": self._coverage,
@@ -58,6 +76,12 @@ class WaveletPacketSpectrumResult(IntervalResult):
         if collapsed.any():
             messages.append(COLLAPSED.format(self._among(collapsed)))
         return messages
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        peak = self.sdf.idxmax("frequency")
+        peak.attrs = {**self.frequency.attrs, "long_name": "frequency of the highest band"}
+        draw_map(ax, peak)
+        finish(ax, self._attrs["data_name"])
 
     def _plot(self, ax: "Axes | None") -> "Axes":
         ax, edges = get_axes(ax), np.append(0, self.frequency_high)

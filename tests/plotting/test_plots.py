@@ -11,7 +11,7 @@ def test_variance_is_drawn_with_its_intervals_on_log_axes(nile):
     result = sw.WaveletVariance(n_levels=3).fit(nile).result_
     ax = result.plot()
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("scale (year)", "wavelet variance (cm^2)")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("scale (year)", "wavelet variance (cm²)")
     assert_allclose(ax.lines[0].get_ydata(), result.variance)
     assert_allclose(
         np.array(ax.collections[0].get_segments())[:, :, 1].T, [result.lower, result.upper]

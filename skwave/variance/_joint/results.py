@@ -40,6 +40,7 @@ class MultipleCorrelationResult(JointResult, IntervalResult):
     """
 
     _title = "Wavelet multiple correlation"
+    _picture = """Draw each series' multiple correlation against scale, with its intervals."""
     _columns: ClassVar = {name: name for name in _WITH_BOUNDS} | {"effective_size": "eff. size"}
     _unlisted = ("excess_variance",)
 
@@ -60,7 +61,7 @@ class MultipleCorrelationResult(JointResult, IntervalResult):
         ]
 
     def _plot(self, ax: "Axes | None") -> "Axes":
-        ax = self._draw(ax, self._dataset, _WITH_BOUNDS, self._series_dims[-1], "series")
+        ax = self._draw_by_scale(ax, self._dataset, _WITH_BOUNDS, self._series_dims[-1], "series")
         ax.set(ylabel="wavelet multiple correlation", ylim=(-0.03, 1.03))
         return finish(ax, self._attrs["data_name"])
 
@@ -83,6 +84,7 @@ class PartialCorrelationResult(JointResult, IntervalResult):
     """
 
     _title = "Wavelet partial correlation"
+    _picture = """Draw each pair's partial correlation against scale, with its intervals."""
     _columns: ClassVar = {name: name for name in _WITH_BOUNDS}
     _unlisted = ("z_error", "error_dof")
 
@@ -125,6 +127,7 @@ class PrincipalComponentsResult(JointResult):
     """
 
     _title = "Wavelet principal components"
+    _picture = """Draw the leading components' shares of the variance against scale."""
     _columns: ClassVar = {"explained_variance": "variance", "explained_variance_ratio": "share"}
 
     @property

@@ -79,7 +79,7 @@ class JointResult(Result):
             )
         return dataset, dataset[f"scale_{self._attrs['dim'].rpartition(', ')[2]}"]
 
-    def _draw(
+    def _draw_by_scale(
         self, ax: "Axes | None", dataset: xr.Dataset, names: Sequence[str], dim: str, what: str
     ) -> "Axes":
         """Draw (estimate, lower, upper) by scale for each entry of `dim`, or the spread of many."""
@@ -94,7 +94,7 @@ class JointResult(Result):
         return ax
 
     def _draw_pairs(self, ax: "Axes | None", names: Sequence[str], ylabel: str) -> "Axes":
-        ax = self._draw(ax, self._pairs(names), names, "pair", "pairs")
+        ax = self._draw_by_scale(ax, self._pairs(names), names, "pair", "pairs")
         ax.axhline(0, color="0.6", lw=0.8)
         ax.set(ylabel=ylabel, ylim=(-1.05, 1.05))
         return finish(ax, self._attrs["data_name"])
