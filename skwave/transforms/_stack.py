@@ -24,7 +24,7 @@ class Row(NamedTuple):
 
 def _regions(times: Array, flags: Array) -> Array:
     turns = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return times[turns.reshape(-1, 2) - [0, 1]]
+    return times.take(turns.reshape(-1, 2) - np.array([0, 1]))
 
 
 def is_whole(w: xr.DataArray, names: AxisNames) -> bool:
