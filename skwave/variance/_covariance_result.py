@@ -269,7 +269,7 @@ class WaveletCovarianceResult(JointResult, PValueResult):
 
     def _warnings(self) -> list[str]:
         variances = np.diagonal(self._values("covariance"), axis1=-2, axis2=-1)
-        analysed = self._analysed.set_dims(self.covariance.dims[:-1]).values
+        analysed = self._analysed.set_dims(self._dataset.variables["covariance"].dims[:-1]).values
         if ((variances > 0) | ~analysed).all():
             return []
         return [

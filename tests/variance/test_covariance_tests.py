@@ -13,16 +13,17 @@ from skwave.variance._joint.plan import standardised_levels
 from skwave.variance._joint.products import spreads_of_products
 
 
-@pytest.mark.parametrize("n", [300, 9001])
+@pytest.mark.parametrize("n", [300, 17001])
 def test_matrix_products_give_the_errors_of_single_pairs(n, rng):
-    x = rng.standard_t(3, (10, n))
+    x = rng.standard_t(3, (9, n))
     x[1] -= x[0]
     x[2] += 5 * np.sin(np.arange(n))
+    x[6] = x[7] * np.sign(np.sin(np.arange(n) / 200))
     x[3], x[4], x[5, 100] = 1, np.nan, np.nan
-    for _, level in standardised_levels(x, Levels(sw.filters.wavelet_filter("d4"), (5,)), False):
+    for _, level in standardised_levels(x, Levels(sw.filters.wavelet_filter("d4"), (3,)), False):
         correlation, expected = pair_by_pair(level, False, Workers())
         found = spreads_of_products(level, correlation, Workers(2))
-        off_diagonal = ~np.eye(10, dtype=bool)
+        off_diagonal = ~np.eye(9, dtype=bool)
         assert_allclose(found.of_z[off_diagonal], expected.of_z[off_diagonal], rtol=1e-7)
         assert_allclose(found.of_covariance, expected.of_covariance, rtol=1e-7)
         assert_array_equal(found.dof, expected.dof)

@@ -17,8 +17,12 @@ from skwave.variance._joint.pairs import Standardised, cosines_between
 
 _REACH = 64  # spans; a longer lag matters only for a nearly pure sinusoid
 # A long axis is thinned, as long as both of these many samples are left.
-_SAMPLES_PER_SPAN = 16  # enough even for the corners in Haar's autocorrelations
-_FEWEST_SAMPLES = 2048
+_SAMPLES_PER_SPAN = 8  # the corners in Haar's autocorrelations then add 8% to the variance
+_FEWEST_SAMPLES = 1024
+# These give the variance to within a few percent.
+_N_STRETCHES = 4
+_STRETCH = 1024  # values
+_SPANS_IN_A_STRETCH = 128
 _FEWEST_DOF = 0.01  # gives a p-value of nearly one
 _CLIP = 2  # robust deviations
 _FEWEST_TO_CENTRE = 16  # independent values; with fewer, the mean would take too large a part
@@ -64,6 +68,20 @@ def lag_profiles(rows: Array, level: Standardised) -> LagProfiles:
     return LagProfiles(autocorrelations * weights, n_lags.sum() / max(whole.sum(), 1))
 
 
+def _bartlett_variances(rows: Array, level: Standardised) -> Array:
+    """Return the variance of each pair's correlation. A few stretches tell it for a long series."""
+    n, share = level.whole.size, 1.0
+    length = max(_STRETCH, _SPANS_IN_A_STRETCH * level.spans[0])
+    if level.whole.ndim == 1 and level.n_used == n > _N_STRETCHES * length:
+        starts = np.linspace(0, n - length, _N_STRETCHES).astype(int)
+        stretches = np.hstack([rows[:, start : start + length] for start in starts])
+        if np.array_equal(stretches.any(axis=1), level.varies):
+            rows, share = stretches, stretches.shape[1] / n
+            level = level._replace(whole=level.whole[: rows.shape[1]])
+    profiles = lag_profiles(rows, level).rows
+    return share * (profiles @ profiles.T)
+
+
 def allow_for_volatility(size: Array, fourth_moment_ratio: Array) -> Array:
     """Lower an effective size if the series are large at the same times, as returns are.
 
@@ -81,15 +99,14 @@ def _clipped(level: Standardised) -> Array:
     return clipped
 
 
-def pvalues(level: Standardised, robust: bool) -> Array:
+def pvalues(level: Standardised, correlation: Array, robust: bool) -> Array:
     """Test each pair for zero correlation. The robust test is that of clipped coefficients."""
     rows = _clipped(level) if robust else level.unit
     first, second = upper = np.triu_indices(len(rows), 1)
-    r = cosines_between(rows)[upper]
+    r = (cosines_between(rows) if robust else correlation)[upper]
     count = max(level.n_used, 1)
 
-    profiles = lag_profiles(rows, level).rows
-    size = 1 / np.maximum((profiles @ profiles.T)[upper], 1 / count)
+    size = 1 / np.maximum(_bartlett_variances(rows, level)[upper], 1 / count)
 
     squares = rows * rows
     mean_squares = nan_unless_positive(squares.sum(axis=1) / count)

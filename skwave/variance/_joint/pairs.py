@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skwave._stats import psi
-from skwave._stats.rows import mean_square, nan_unless_positive, row_medians
+from skwave._stats.rows import mean_square, nan_unless_positive, row_medians, sum_of_squares
 from skwave._types import Array
 
 _NEARLY_ONE = 1 - 1e-15  # keeps Fisher's z finite
@@ -78,13 +78,17 @@ def variances(w: Array, robust: bool) -> Variances:
 def standardise(w: Array, spans: tuple[int, ...], robust: bool) -> Standardised:
     """Standardise the coefficients of series, (series, times), or of fields, (fields, y, x)."""
     rows = w.reshape(len(w), -1)
-    whole = ~np.isnan(rows.sum(axis=0))
-    if not whole.all():
-        rows = np.where(whole, rows, np.nan)
-    variance = variances(rows, robust).variance if robust else mean_square(rows).variance
-    unit = rows / np.sqrt(nan_unless_positive(variance))[:, None]
-    unit[~(variance > 0)] = 0
-    unit[:, ~whole] = 0
+    whole = np.ones(rows.shape[1], bool)
+    energy = sum_of_squares(rows)
+    if np.isnan(energy).any():
+        whole = ~np.isnan(rows).any(axis=0)
+        rows = np.where(whole, rows, 0)
+        energy = sum_of_squares(rows)
+    if robust:
+        variance = variances(np.where(whole, rows, np.nan), robust).variance
+    else:
+        variance = energy / nan_unless_positive(np.array(np.count_nonzero(whole)))
+    unit = rows / np.sqrt(np.where(variance > 0, variance, np.inf))[:, None]
     return Standardised(unit, variance, whole.reshape(w.shape[1:]), spans)
 
 

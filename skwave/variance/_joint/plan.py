@@ -19,7 +19,8 @@ from skwave.variance._joint.independence import pvalues
 from skwave.variance._joint.pairs import Standardised, standardise
 from skwave.variance._level_plan import level_dimensions
 
-_MATRICES_AT_ONCE = 20  # for each level: ten outputs, and as many while they are gathered
+_MATRICES_FOR_A_LEVEL = 20  # ten outputs, and as many while they are gathered
+_WORKING_MATRICES = 80  # five arrays, each with half a matrix for each of 32 cosines
 _BY_PAIR = {
     "covariance": Output("covariance", power=2),
     "correlation": Output("correlation"),
@@ -82,7 +83,7 @@ class CovariancePlan(Plan):
         estimates, tests = {}, {}
         for level, coefficients in standardised_levels(x, self.levels, self.robust):
             estimates[level] = dispersion(coefficients, self.robust, place.workers)
-            tests[level] = pvalues(coefficients, self.robust)
+            tests[level] = pvalues(coefficients, estimates[level].correlation, self.robust)
 
         def gather(by_level: list[Array]) -> Array:
             return np.reshape(by_level, self.levels.shape + by_level[0].shape)
@@ -97,7 +98,7 @@ class CovariancePlan(Plan):
         }
 
     def analysis(self, batch: Batch) -> Analysis:
-        n_matrices = _MATRICES_AT_ONCE * math.prod(self.levels.shape)
+        n_matrices = _MATRICES_FOR_A_LEVEL * math.prod(self.levels.shape) + _WORKING_MATRICES
         check_fits_in_memory(
             n_matrices * batch.shape[-1] ** 2, "The matrices", "Pass fewer series."
         )

@@ -5,12 +5,13 @@ For coefficients u and v of unit variance, the influence terms are uv - r for th
 from those of the products. The numbers are those of `dispersion.pair_by_pair`.
 """
 
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from skwave._base.parallel import Workers
-from skwave._kernels.pairs import block_products, clipped_sums, deal_out
+from skwave._kernels.pairs import block_products, clipped_sums
 from skwave._stats.long_run import (
     OUTLIER,
     adaptive_mean_square,
@@ -19,10 +20,15 @@ from skwave._stats.long_run import (
     sampling_stride,
 )
 from skwave._types import Array
-from skwave.variance._joint.pairs import Standardised, set_symmetric
+from skwave.variance._joint.pairs import Standardised
 
 SUM_VARIANCE = 4  # the largest that two series of unit variance can have together
-_ROWS_AT_ONCE = 8  # enough for a matrix product to be limited by arithmetic, not by memory
+_MARGIN = 1.5  # on a bound that rests on estimates
+
+# Enough for a matrix product to be limited by arithmetic, and few enough for the cache.
+_ROWS_AT_ONCE = 8
+_PAIRS_AT_ONCE = 256
+_BLOCKS_AT_ONCE = 256
 _IN_CACHE = 2**16  # values
 _COLLINEAR = 1e-12  # where 1 - r^2 is smaller, the terms of Fisher's z are only rounding errors
 
@@ -40,76 +46,121 @@ class Spreads(NamedTuple):
         return cls(*np.empty((3, n_series, n_series)))
 
 
-class _Projector:
-    """Projects products of coefficients on the cosines past the constant."""
+class _Pairs(NamedTuple):
+    """Pairs of series by their numbers, in the order of the upper triangle."""
 
-    def __init__(self, level: Standardised, count: int) -> None:
-        edges, tapers = cosine_tapers(level.whole.size, 1 + count)
-        self.tapers = np.ascontiguousarray(tapers[:, 1:])
-        # Value k of every block lies in row k, so that sums over blocks run along whole rows.
-        self.dealt = np.zeros((len(level.unit), np.diff(edges).max(), edges.size - 1))
-        deal_out(level.unit, edges, self.dealt)
-        self.of_ones = np.add.reduceat(level.whole, edges[:-1], dtype=float) @ self.tapers
-        self.of_squares = np.einsum("skb,skb->sb", self.dealt, self.dealt) @ self.tapers
+    first: Array
+    second: Array
 
-    def of_products(self, rows: range) -> list[Array]:
-        """Project each of `rows` times itself and each later series, as (series, cosines)."""
-        n_series, block_size, n_blocks = self.dealt.shape
-        if block_size == 1:
-            unit = self.dealt[:, 0]
-            tapered = unit[rows, None] * np.ascontiguousarray(self.tapers.T)
-            found = unit[rows.start :] @ tapered.reshape(-1, n_blocks).T
-            found = found.reshape(len(found), len(rows), -1)
-            return [found[number:, number] for number in range(len(rows))]
-        projections = []
-        for i in rows:
-            sums = np.empty((n_series - i, n_blocks))
-            block_products(self.dealt[i], self.dealt[i:], sums)
-            projections.append(sums @ self.tapers)
-        return projections
+    def part(self, which: slice | Array) -> "_Pairs":
+        return _Pairs(self.first[which], self.second[which])
 
 
-def _cosines_to_use(sampled: Array, r: Array, n: int, span: int) -> Array:
-    """Count the cosines for the first row with each row, by how smooth their sum is."""
-    most = n_cosines(n, n / span)
-    if most == n_cosines(n, 1):  # there is no choice
-        return np.full(len(r), most)
-    n_independent = np.full(len(r), float(sampled.shape[1]))
-    limit = OUTLIER * np.sqrt(SUM_VARIANCE)
+def _project_directly(unit: Array, tapers: Array, workers: Workers) -> Array:
+    """Project the products of short series: taper one factor, and multiply by the other."""
+    across = np.ascontiguousarray(tapers.T)
+
+    def project(start: int) -> list[Array]:
+        tapered = unit[start : start + _ROWS_AT_ONCE, None] * across
+        found = unit[start:] @ tapered.reshape(-1, unit.shape[1]).T
+        found = found.reshape(len(found), len(tapered), -1)
+        return [found[row:, row] for row in range(len(tapered))]
+
+    return np.vstack([*chain(*workers.map(project, range(0, len(unit), _ROWS_AT_ONCE)))])
+
+
+def _project_in_blocks(
+    unit: Array, pairs: _Pairs, edges: Array, tapers: Array, workers: Workers
+) -> Array:
+    """Project the products of long series, which are summed in blocks first."""
+
+    def project(start: int) -> Array:
+        some = pairs.part(slice(start, start + _PAIRS_AT_ONCE))
+        found = np.zeros((some.first.size, tapers.shape[1]))
+        for block in range(0, len(tapers), _BLOCKS_AT_ONCE):
+            stop = min(block + _BLOCKS_AT_ONCE, len(tapers))
+            sums = np.empty((len(found), stop - block))
+            block_products(unit, *some, edges[block : stop + 1], sums)
+            found += sums @ tapers[block:stop]
+        return found
+
+    return np.vstack(workers.map(project, range(0, pairs.first.size, _PAIRS_AT_ONCE)))
+
+
+def _independent_values(sampled: Array, pairs: _Pairs, r: Array, workers: Workers) -> Array:
+    """Do as `long_run.independent_values` does, for the sum of each pair."""
     size = max(_IN_CACHE // sampled.shape[1], 1)
-    buffer = np.empty((size, sampled.shape[1]))
-    for start in range(0, len(r), size):
+    limit, signs = OUTLIER * np.sqrt(SUM_VARIANCE), np.sign(r)
+    found = np.empty(r.size)
+
+    def fill(start: int) -> None:
         part = slice(start, start + size)
-        sums = buffer[: len(r[part])]
-        clipped_sums(sampled[0], sampled[part], np.sign(r[part]), limit, sums)
-        n_independent[part] = adaptive_mean_square(sums, span=1).dof
-    return n_cosines(n, np.minimum(n_independent, n / span))
+        sums = np.empty((signs[part].size, sampled.shape[1]))
+        clipped_sums(sampled, *pairs.part(part), signs[part], limit, sums)
+        found[part] = adaptive_mean_square(sums, span=1).dof
+
+    workers.map(fill, range(0, r.size, size))
+    return found
+
+
+def _fewest_in_a_sum(own: Array, n_samples: int) -> Array:
+    """Bound the independent values in the sum of two series that have at least `own` each.
+
+    What the two share can weigh twice as much in the sum, and so four times in its squared
+    spectrum. Or their correlation changes sign, and the energy of whole blocks comes and goes.
+    """
+    dependence = n_samples / own
+    block_size = np.sqrt(n_samples) / 2  # as in the kernel `adaptive_dof`
+    worst = np.maximum(4 * _MARGIN * dependence, _MARGIN * dependence + block_size / 2)
+    return n_samples / worst
+
+
+def _cosines_to_use(level: Standardised, pairs: _Pairs, r: Array, workers: Workers) -> Array:
+    """Count the cosines for each pair, by how smooth its sum is."""
+    n, (span,) = level.whole.size, level.spans
+    most = n_cosines(n, n / span)
+    counts = np.full(r.size, most)
+    if most == n_cosines(n, 1):  # there is no choice
+        return counts
+    sampled = np.ascontiguousarray(level.unit[:, :: sampling_stride(span)])
+    in_doubt = np.ones(r.size, bool)
+    if n_cosines(n, _fewest_in_a_sum(np.array(sampled.shape[1]), sampled.shape[1])) == most:
+        # In a long level, the series alone show that most pairs have all the cosines.
+        alone = pairs.first == pairs.second
+        own = _independent_values(sampled, pairs.part(alone), r[alone], workers)
+        fewest = _fewest_in_a_sum(np.minimum(own[pairs.first], own[pairs.second]), sampled.shape[1])
+        in_doubt = n_cosines(n, fewest) < most
+    found = _independent_values(sampled, pairs.part(in_doubt), r[in_doubt], workers)
+    counts[in_doubt] = np.minimum(n_cosines(n, found), most)
+    return counts
 
 
 def spreads_of_products(level: Standardised, correlation: Array, workers: Workers) -> Spreads:
     """Do as `long_run.cosine_variance` does, for the terms of every pair."""
-    (n_series, n), (span,) = level.unit.shape, level.spans
-    projector = _Projector(level, int(n_cosines(n, n / span)))
-    sampled = np.ascontiguousarray(level.unit[:, :: sampling_stride(span)])
+    n_series, n = level.unit.shape
+    pairs = first, second = _Pairs(*np.triu_indices(n_series))
+    n_used = _cosines_to_use(level, pairs, correlation[pairs], workers)
+
+    edges, tapers = cosine_tapers(n, 1 + int(n_used.max()))
+    tapers = tapers[:, 1:]  # the first is the constant
+    if len(tapers) == n:
+        of_products = _project_directly(level.unit, tapers, workers)
+    else:
+        of_products = _project_in_blocks(level.unit, pairs, edges, tapers, workers)
+    of_squares = of_products[first == second]
+    of_ones = np.add.reduceat(level.whole, edges[:-1], dtype=float) @ tapers
+
+    r = np.nan_to_num(correlation[pairs])[:, None]
+    unexplained = np.where(1 - r**2 > _COLLINEAR, 1 - r**2, np.inf)
+    of_z = (of_products - r * (of_squares[first] + of_squares[second]) / 2) / unexplained
+    of_covariance = of_products - r * of_ones
+    is_used = np.arange(tapers.shape[1]) < n_used[:, None]
+
+    def spread(projections: Array) -> Array:
+        return n * np.sum(projections**2 * is_used, axis=1) / np.maximum(n_used, 1)
+
+    found = spread(of_z), spread(of_covariance), np.where(n_used > 0, n_used, np.inf)
     spreads = Spreads.blank(n_series)
-
-    def fill_row(i: int, products: Array) -> None:
-        n_used = _cosines_to_use(sampled[i:], correlation[i, i:], n, span)
-        is_used = np.arange(products.shape[1]) < n_used[:, None]
-        r = np.nan_to_num(correlation[i, i:, None])
-        squares = projector.of_squares[i] + projector.of_squares[i:]
-        unexplained = np.where(1 - r**2 > _COLLINEAR, 1 - r**2, np.inf)
-        of_z = (products - r * squares / 2) / unexplained
-        of_covariance = products - r * projector.of_ones
-        for matrix, projections in ((spreads.of_z, of_z), (spreads.of_covariance, of_covariance)):
-            total = np.sum(projections**2, axis=1, where=is_used)
-            set_symmetric(matrix, i, n * total / np.maximum(n_used, 1))
-        set_symmetric(spreads.dof, i, np.where(n_used > 0, n_used, np.inf))
-
-    def fill(start: int) -> None:
-        rows = range(start, min(start + _ROWS_AT_ONCE, n_series))
-        for i, products in zip(rows, projector.of_products(rows), strict=True):
-            fill_row(i, products)
-
-    workers.map(fill, range(0, n_series, _ROWS_AT_ONCE))
+    for matrix, values in zip(spreads, found, strict=True):
+        matrix[first, second] = matrix[second, first] = values
     return spreads
