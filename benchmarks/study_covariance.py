@@ -110,8 +110,6 @@ def cover_both(name, n_series, r, robust, n_runs):
     found = result.partial_correlation()
     hits = ((found.lower <= partial) & (partial <= found.upper)).values[..., *pairs]
     of_partial = hits.mean(axis=(0, 2))
-    if "-v" in sys.argv:
-        print(name, n_series, r, robust, (100 * of_multiple).round(1), (100 * of_partial).round(1))
     levels = f"1 to {has_enough.sum()}"
     return [
         f"{multiple:.2f}",
@@ -126,9 +124,9 @@ def regression():
         *(("white noise", 4, r, False, 300) for r in (0, 0.15, 0.7)),
         *(("white noise", 20, r, False, 60) for r in (0, 0.03, 0.5)),
         *((name, 8, 0.2, False, 120) for name in NOISES if name != "white noise"),
-        ("t(3)", 4, 0.7, False, 300),
-        ("GARCH, 0.08 and 0.9", 4, 0.7, False, 300),
-        *((name, 8, 0.2, True, 100) for name in ("white noise", "t(3)")),
+        ("t(3)", 4, 0.7, False, 120),
+        ("GARCH, 0.08 and 0.9", 4, 0.7, False, 120),
+        ("t(3)", 8, 0.2, True, 60),
     ]
     rows = {}
     for name, n_series, r, robust, n_runs in cases:

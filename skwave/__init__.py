@@ -13,6 +13,7 @@ from skwave.bootstrap import (
     ljung_box_test,
     mcleod_li_test,
 )
+from skwave.denoising import WaveletDenoiser
 from skwave.features import WaveletFeatures
 from skwave.homogeneity import VarianceChangePoints, VarianceHomogeneityTest
 from skwave.memory import (
@@ -93,6 +94,7 @@ __all__ = [
     "VarianceChangePoints",
     "VarianceHomogeneityTest",
     "WaveletCovariance",
+    "WaveletDenoiser",
     "WaveletFeatures",
     "WaveletPacketSpectrum",
     "WaveletPacketTransformer",

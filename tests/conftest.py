@@ -24,6 +24,7 @@ ANALYSERS = {
     "hybrid": lambda: sw.MWaveletVariance("d4", n_levels=3, psi="hybrid"),
     "spectrum": lambda: sw.WaveletPacketSpectrum("d4", n_levels=2),
     "rolling": lambda: sw.RollingWaveletVariance("d4", window=20, n_levels=2),
+    "denoiser": lambda: sw.WaveletDenoiser("d4", n_levels=2),
     "homogeneity": lambda: sw.VarianceHomogeneityTest(n_levels=3),
     "homogeneity-robust": lambda: sw.VarianceHomogeneityTest(n_levels=2, robust=True),
     "changes": lambda: sw.VarianceChangePoints(n_levels=2, alpha=0.3),

@@ -91,7 +91,7 @@ def _run_jointly(job: Job, x: Array, has_missing: bool, workers: Workers) -> dic
     if has_missing:
         job.check_gaps(x)
     found = job.call(x, Place(np.arange(len(x)), workers=workers))
-    counted = counts(extent(x, has_missing), varies(x.reshape(len(x), -1)))
+    counted = counts(extent(x, has_missing), found.get("analysed", varies(x.reshape(len(x), -1))))
     if not job.slots["analysed"].shape:  # the first series stands for the group
         counted = {name: values[0] for name, values in counted.items()}
     return {**found, **counted}

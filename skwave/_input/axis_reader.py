@@ -199,7 +199,9 @@ def read_axis(
     if best.size == size:
         index = labels if source is None else labels[source]
     axis = describe_axis(best, request, best.size)
-    axis = replace(axis, given_labels=filled, index=index, rearranged=source is not None)
+    axis = replace(
+        axis, given_labels=filled, index=index, rearranged=source is not None, source=source
+    )
     return AxisRead(axis, source, tuple(found))
 
 

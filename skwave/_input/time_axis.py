@@ -32,6 +32,7 @@ class TimeAxis:
     spelling: str = ""  # how its labels were read, which those of a second input follow
     has_own_calendar: bool = False  # whether it skips days, as trading days do
     rearranged: bool = False  # whether the values were sorted, or absent rows put in
+    source: Array | None = None  # if so, each position's place in the input, or -1
     index: pd.Index | None = None  # the labels as pandas had them, if they are all there
 
     @property
@@ -63,8 +64,10 @@ class TimeAxis:
         """Return a stretch of this axis."""
         labels = None if self.given_labels is None else self.given_labels[start:stop]
         index = None if self.index is None else self.index[start:stop]
+        source = None if self.source is None else self.source[start:stop]
+        size, first = stop - start, self.first + start
         return replace(
-            self, size=stop - start, given_labels=labels, index=index, first=self.first + start
+            self, size=size, given_labels=labels, index=index, source=source, first=first
         )
 
     def to_index(self) -> pd.Index:

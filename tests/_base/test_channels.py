@@ -31,6 +31,8 @@ def test_every_estimator_with_transform_takes_channel_dim():
 
 
 def test_a_row_holds_the_rows_of_its_channels(estimator, rng):
+    if isinstance(estimator, sw.WaveletDenoiser):
+        pytest.skip("its output keeps the shape of X")
     X = rng.normal(size=(2, 2, 300))
     estimator.fit(X[0, 0])
     plain = estimator.transform(X)

@@ -55,7 +55,7 @@ def test_units_and_offsets_do_not_matter(estimator, grid, factor, offset):
         has_mixed_units = "parameter" in values.dims  # these have tests of their own
         if name not in ("llf", "aic", "bic") and not has_mixed_units:
             scale = factor ** POWERS.get(values.attrs.get("units"), 0)
-            shifted = moved.dataset[name] - offset * (name in ("trend", "coefficients"))
+            shifted = moved.dataset[name] - offset * (name in ("trend", "coefficients", "signal"))
             assert_allclose(shifted / scale, values, rtol=2e-4, atol=1e-5, err_msg=name)
 
 

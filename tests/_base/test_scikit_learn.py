@@ -50,6 +50,7 @@ ESTIMATORS = [
             sw.MWaveletVariance,
             sw.WaveletPacketSpectrum,
             sw.WaveletCovariance,
+            sw.WaveletDenoiser,
         )
     ),
     sw.WaveletFeatures("haar", features=["values", "phase"]),

@@ -53,6 +53,7 @@ def outputs():
         "robust": sw.MWaveletVariance("haar", n_levels=1).fit(long).result_.upper,
         "covariance": sw.WaveletCovariance("haar", n_levels=1).fit([long, long**2]).result_.z_error,
         "ties": sw.MWaveletVariance("haar", n_levels=1).fit(np.round(3 * x)).result_.upper,
+        "denoised": sw.WaveletDenoiser(dim=(0, 1)).fit_transform(x[0, :30].reshape(5, 6)),
         "homogeneity": sw.VarianceHomogeneityTest(n_levels=1).fit(gappy).result_.statistic,
         "ranks": sw.VarianceHomogeneityTest(robust=True).fit(gappy).result_.pvalue,
         "exact": sw.FDExactMLE().fit(x[0, :18]).result_.llf,

@@ -81,7 +81,7 @@ def standardise(w: Array, spans: tuple[int, ...], robust: bool) -> Standardised:
     whole = np.ones(rows.shape[1], bool)
     energy = sum_of_squares(rows)
     if np.isnan(energy).any():
-        whole = ~np.isnan(rows).any(axis=0)
+        whole &= ~np.isnan(rows).any(axis=0)
         rows = np.where(whole, rows, 0)
         energy = sum_of_squares(rows)
     if robust:
