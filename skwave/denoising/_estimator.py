@@ -240,6 +240,9 @@ class WaveletDenoiser(FeatureMaker[DenoisingPlan], Analyser[DenoisingPlan]):
             signal = np.moveaxis(signal, len(batch.dims) - 1, position)
         restored = like_input(signal.astype(batch.values.dtype, copy=False), batch, X)
         if self._chosen_container == "default":
+            has_new_columns = isinstance(X, pd.DataFrame) and not X.columns.equals(self._columns)
+            if has_new_columns and batch.is_table and self._training.is_table:
+                return restored.to_numpy()  # scikit-learn takes the names from `fit` alone
             return restored
         if isinstance(restored, pd.Series | pd.DataFrame):
             table = pd.DataFrame(restored)

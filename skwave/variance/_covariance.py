@@ -164,6 +164,10 @@ class WaveletCovariance(FeatureMaker[FeaturePlan], Analyser[FeaturePlan]):
             plan = CasePlan(*settings, channels.names, ends, channels)
         return batch.avoiding({"lag", "pair"}), training, plan  # the result's methods add those
 
+    @property
+    def _gives_plain_rows(self) -> bool:
+        return False  # a row needs a whole case, or the times of `fit`
+
     def _trim_again(self, batch: Batch) -> Batch:
         return self._settled.arranged(batch)
 
