@@ -1,8 +1,9 @@
 """Band variances of power-law noise with short memory, and their fit to band energies.
 
-Every model is a power law times an ARMA(2, 1) gain, plus AR(1) noise. A family of models is a box
-of the coordinates below, of which at most three are free. The free ones are handled as normal
-scores z of their place in the box, so a uniform prior on the box is N(0, I) in z.
+Every model is a power law times an ARMA(2, 1) gain, plus AR(1) noise or plus flicker and white
+noise. A family of models is a box of the coordinates below, of which at most three are free. The
+free ones are handled as normal scores z of their place in the box, so a uniform prior on the box is
+N(0, I) in z.
 """
 
 import math
@@ -15,9 +16,10 @@ from skwave._types import Array
 
 # The AR, MA and added AR coefficients are the cosines of their coordinates. AR is the first
 # partial autocorrelation, AR2 the second. The added noise meets the power law at the frequency
-# where log(2 sin(pi f)) is CROSSING.
+# where log(2 sin(pi f)) is CROSSING. With flicker noise, the cosine of ADDED_AR is its share there.
 DELTA, AR, AR2, MA, CROSSING, ADDED_AR = range(6)
 MOST_FREE = 3
+NOTHING, AUTOREGRESSION, FLICKER = range(3)  # what is added to the power law
 
 _SCORING_STEPS = 12
 _CLOSE_ENOUGH = 0.02  # in log posterior: the importance weights make up for the rest
@@ -33,8 +35,9 @@ class Boxes(NamedTuple):
     high: Array
     n_free: Array
     law: Array  # an index into `power_laws`
-    has_added: Array
+    added: Array
     power_laws: Array  # band variances, by law, delta and band
+    flicker: Array  # band variances
     deltas: Array  # the even grid of `power_laws`
     cosines: Array  # the means of cos(2 pi f) and cos(4 pi f) over each band
 
@@ -79,7 +82,11 @@ def _variances(boxes: Boxes, family: int, point: Array, out: Array) -> None:
         ma_gain = 1 + ma**2 - 2 * ma * cos1[band]
         ar_gain = 1 + ar1**2 + ar2**2 - 2 * ar1 * (1 - ar2) * cos1[band] - 2 * ar2 * cos2[band]
         out[band] = (below[band] + part * (above[band] - below[band])) * ma_gain / ar_gain
-    if boxes.has_added[family]:
+    if boxes.added[family] == FLICKER:
+        share, crossing = math.cos(point[ADDED_AR]), math.exp(point[CROSSING])
+        for band in range(out.size):
+            out[band] += (share * crossing * boxes.flicker[band] + 1 - share) / crossing**2
+    elif boxes.added[family] == AUTOREGRESSION:
         ar = math.cos(point[ADDED_AR])
         # Without memory, the noise is added to an AR(1) process, which falls like a random walk.
         slope = 2 * point[DELTA] if point[DELTA] > 0 else 2.0

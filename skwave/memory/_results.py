@@ -39,6 +39,7 @@ _CRITERIA = {"llf": "Log likelihood", "aic": "AIC", "bic": "BIC"}
 # A min_level is offered only if the test passes with room to spare, and has levels left to tell by.
 _CLEAR_PASS = 0.25
 _FEWEST_LEVELS = 4
+_BIAS_OF_THE_SCALE = 2  # what the other terms of order 1 / n add to log(n), by simulation
 _PROFILE_REACH = 4  # standard errors either way
 _PROFILE_POINTS = 200
 _POLE_MARGIN = 1e-3  # the likelihood falls without bound at the top of the range
@@ -101,6 +102,13 @@ class MemoryResult(FDFitResult, DeltaResult):
 
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
         return delta_bounds, ["delta", "bse"]
+
+    def _bias(self) -> xr.DataArray | float:
+        if self._attrs["method"] not in ("exact", "stationary"):
+            return 0.0
+        # Removing the mean lowers the score by about log(n), and the information is n pi^2 / 6.
+        n = self.n_observations.clip(1)
+        return -6 * (np.log(n) + _BIAS_OF_THE_SCALE) / (np.pi**2 * n)
 
     def _level_fit(self) -> LevelFit:
         attrs = self._attrs

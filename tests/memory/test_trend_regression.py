@@ -49,6 +49,14 @@ def test_noise_is_no_trend(process):
     assert 0.4 < float(abs(result.slope / result.standard_error).median()) < 0.95  # 0.67 if normal
 
 
+def test_a_walk_under_flicker_noise_is_recognised():
+    noise = sw.RandomWalk(0.04) + sw.FDProcess(0.5, sigma2=0.5) + sw.WhiteNoise()
+    result = fit(noise.simulate(8192, 9, random_state=0))
+    assert (
+        result.model_probability.mean("series").idxmax() == "random walk, flicker and white noise"
+    )
+
+
 @pytest.mark.parametrize(("ar", "rise", "power"), [(0, 0.5, 0.8), (0.6, 1.25, 0.72)])
 def test_power(ar, rise, power):
     x = sw.ARFIMAProcess(ar=ar).simulate(N, 100, random_state=2) + rise * TIMES / N

@@ -189,7 +189,7 @@ class _Peaks(NamedTuple):
 @lru_cache(maxsize=4)
 def _extensions_of_fd(bands: Bands) -> models.Boxes:
     boxes = boxes_for(bands)
-    by_family = ("low", "high", "n_free", "law", "has_added")
+    by_family = ("low", "high", "n_free", "law", "added")
     return boxes._replace(**{name: getattr(boxes, name)[EXTENDS_FD] for name in by_family})
 
 

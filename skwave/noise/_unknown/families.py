@@ -42,8 +42,9 @@ _LARGEST_AR2 = 0.98
 class Family:
     """A power law with a range of delta, times ARMA terms or with noise added.
 
-    `added` is None, or the AR order of the added noise. `prior` is the family's weight, and
-    `caution` multiplies it in the test of a trend, on a short and on a long record.
+    `added` is None, or the AR order of the added noise. With `flicker`, noise of delta = 1/2 takes
+    the place of the autoregression. `prior` is the family's weight, and `caution` multiplies it in
+    the test of a trend, on a short and on a long record.
     """
 
     name: str
@@ -53,6 +54,7 @@ class Family:
     ma: int = 0
     added: int | None = None
     self_similar: bool = False
+    flicker: bool = False
     caution: tuple[float, float] = (1.0, 1.0)
 
     @property
@@ -66,7 +68,16 @@ class Family:
         return self.fractional + self.ar + self.ma + (0 if self.added is None else 1 + self.added)
 
     @property
+    def kind_added(self) -> int:
+        """What is added to the power law, as the kernels name it."""
+        if self.added is None:
+            return models.NOTHING
+        return models.FLICKER if self.flicker else models.AUTOREGRESSION
+
+    @property
     def _shows_after(self) -> float:
+        if self.flicker:
+            return _LAW_SHOWS_AFTER
         if self.added == 1 and self.delta != _SHORT:
             return _LAW_SHOWS_IN_AR_AFTER
         return _WALK_SHOWS_AFTER if self.delta == _WALK else _LAW_SHOWS_AFTER
@@ -93,7 +104,9 @@ class Family:
             if not self.fractional:
                 lowest = min(lowest, _ANY_WALK_SHOWS)
             box[models.CROSSING] = (math.log(2 * np.pi * lowest), _FAINTEST_CROSSING)
-        if self.added == 1:
+        if self.flicker:
+            box[models.ADDED_AR] = (0.0, np.pi / 2)
+        elif self.added == 1:
             box[models.ADDED_AR] = (_angle(_STEEPENS_AFTER / root_n), np.pi / 2)
         return box
 
@@ -131,6 +144,7 @@ FAMILIES = (
     Family("random walk of AR(1) steps", 0.4, _WALK, ar=1),
     Family("random walk plus white noise", 1.2, _WALK, added=0, caution=(8.0, 2.0)),
     Family("random walk plus AR(1) noise", 1.8, _WALK, added=1, caution=(1.0, 3.0)),
+    Family("random walk, flicker and white noise", 0.3, _WALK, added=1, flicker=True),
 )
 IS_FRACTIONAL = np.array([family.fractional for family in FAMILIES])
 # FD noise comes first. These families hold it, at about the middle of their ARMA coordinates.
@@ -177,8 +191,9 @@ def boxes_for(bands: Bands) -> models.Boxes:
         high=ranges[..., 1].copy(),
         n_free=np.array([family.n_free for family in FAMILIES]),
         law=np.array([int(family.self_similar) for family in FAMILIES]),
-        has_added=np.array([family.added is not None for family in FAMILIES]),
+        added=np.array([family.kind_added for family in FAMILIES]),
         power_laws=np.stack([fd_variances(bands), self_similar_variances(bands)]),
+        flicker=fd_variances(bands)[np.abs(DELTAS - 0.5).argmin()].copy(),
         deltas=DELTAS,
         cosines=np.stack([np.cos(angles).mean(axis=-1), np.cos(2 * angles).mean(axis=-1)]),
     )
