@@ -4,10 +4,12 @@ from skwave import __version__
 
 project = "skwave"
 release = __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"]
 html_theme = "furo"
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "_templates"]
 default_role = "literal"
+myst_enable_extensions = ["dollarmath"]
+templates_path = ["_templates"]
 myst_heading_anchors = 2
 add_module_names = False
 autodoc_typehints = "none"

@@ -8,24 +8,16 @@ nile = sw.datasets.load_nile()
 test = sw.VarianceHomogeneityTest(n_levels=4).fit(nile)
 print(test.summary(), end="\n\n")
 
-change = int(test.result_.location.sel(level=1))
+# The test finds the year 720. As in the paper, the record is split after its first 100 years.
 periods = {
-    f"622 to {change}": nile.sel(year=slice(None, change)),
-    f"{change + 1} to 1284": nile.sel(year=slice(change + 1, None)),
+    "622 to 721": nile.sel(year=slice(None, 721)),
+    "722 to 1284": nile.sel(year=slice(722, None)),
 }
-parts = sw.mra(nile, "d4", n_levels=4, boundary="reflection")
-
-bands = ["series", *parts.band.values]
-layout = [[band, "variance" if row < 3 else "curves"] for row, band in enumerate(bands)]
+layout = [["parts", "variance"], ["parts", "curves"]]
 figure, axes = plt.subplot_mosaic(layout, figsize=(11, 7), layout="constrained")
-for band, values in zip(bands, [nile, *parts], strict=True):
-    ax = axes[band]
-    ax.plot(nile.year, values, color="#0072B2", lw=0.7)
-    ax.axvline(change, color="#D55E00", ls=":")
-    ax.set_ylabel(f"{band} (cm)")
-    ax.tick_params(labelbottom=band == bands[-1])
-axes["series"].set_title("Nile minima and their multiresolution analysis")
-axes[bands[-1]].set_xlabel("year")
+sw.plot_coefficients(sw.mra(nile, "d4", n_levels=4, boundary="reflection"), axes["parts"])
+axes["parts"].axvline(721.5, color="#D55E00", ls=":")
+axes["parts"].set_title("The Nile minima, scale by scale")
 
 for name, period in periods.items():
     variance = sw.WaveletVariance("haar", n_levels=4).fit(period)
@@ -33,5 +25,7 @@ for name, period in periods.items():
     variance.result_.plot(axes["variance"], label=name)
 axes["variance"].set_title("Wavelet variance, with 95% intervals")
 test.result_.plot(axes["curves"]).set_title("Cumulative sums of squares")
+axes["curves"].set_ylim(-0.1, 0.3)
+axes["curves"].legend(fontsize="small", ncols=2, loc="upper right")
 figure.savefig("nile.png", dpi=100)
 print("Saved nile.png")
