@@ -97,9 +97,12 @@ def log_y(ax: "Axes", values: xr.DataArray) -> None:
     positive = values.values[values.values > 0]
     if positive.size:
         ax.set_yscale("log")
+        ax.autoscale(axis="y")  # anew, since an earlier result on these axes has fixed the limits
         low, high = ax.get_ylim()
         smallest = min(ax.dataLim.minposy, positive.min())
-        ax.set_ylim(max(low, smallest / 2), min(high, positive.max() * _MOST_HEADROOM))
+        earlier = [np.nanmax(line.get_xydata()[:, 1], initial=0) for line in ax.lines]
+        largest = max([positive.max(), *earlier])
+        ax.set_ylim(max(low, smallest / 2), min(high, largest * _MOST_HEADROOM))
 
 
 def _draw_dots(

@@ -53,6 +53,14 @@ def test_overlays_get_their_own_colours_and_one_legend(nile):
     assert ax.get_title() == ""
 
 
+def test_an_overlay_shows_both_results_whole(series):
+    ax = None
+    for factor in (1, 1e4, 1e-4):
+        ax = sw.WaveletVariance(n_levels=2).fit(factor * series).result_.plot(ax)
+    low, high = ax.get_ylim()
+    assert all(low < line.get_ydata().min() < line.get_ydata().max() < high for line in ax.lines)
+
+
 def test_a_few_series_keep_their_names(rng):
     table = pd.DataFrame(rng.normal(size=(200, 2)), columns=["jobs", "prices"])
     rolling = sw.RollingWaveletVariance("haar", window=20, n_levels=2, dim=0).fit(table).result_
