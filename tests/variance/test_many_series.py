@@ -81,6 +81,13 @@ def test_series_that_add_nothing(mixed):
     assert_allclose(fitted.result_.principal_components().explained_variance_ratio.sum(), 1)
 
 
+def test_series_that_sum_to_zero_have_no_partial_correlations(mixed):
+    result = sw.WaveletCovariance(n_levels=1).fit(mixed - mixed.mean(axis=0)).result_
+    with pytest.warns(UserWarning, match="weighted sum of others"):
+        found = result.partial_correlation().correlation.values[0]
+    assert np.isnan(found[np.triu_indices(4, 1)]).all()
+
+
 def test_more_series_than_independent_values_tell_nothing(rng):
     result = sw.WaveletCovariance(n_levels=3).fit(rng.normal(size=(60, 100))).result_
     with pytest.warns(UserWarning, match="no more independent values"):

@@ -131,7 +131,7 @@ def _partial(fits: _Regressions) -> PartialCorrelations:
     found = dispersion(residuals, robust=False, workers=Workers())
     correlation = -found.correlation
     is_determined = fits.unexplained < _DETERMINED
-    correlation[is_determined[:, None] != is_determined] = np.nan
+    correlation[is_determined[:, None] | is_determined] = np.nan  # such residuals are only rounding
     np.fill_diagonal(correlation, 1)
 
     variance = 1 / _effective_sizes(fits)
