@@ -10,6 +10,12 @@ from skwave._types import Array
 from skwave.features._series.statistic import Units
 
 _BLOCK = 2**15  # values: enough to hide the cost of Python, and few enough for the cache
+_ROUNDING = 1e-12  # of the deviation
+
+
+def _exact_zeros(values: Array, rounding: Array | float) -> Array:
+    """Clear rounding errors: a scaler would make a feature of them where every case has a zero."""
+    return np.where(np.abs(values) < rounding, 0, values)
 
 
 class Standardised(NamedTuple):
@@ -22,11 +28,11 @@ class Standardised(NamedTuple):
     def in_units(self, values: Array, units: Units) -> Array:
         """Return what a statistic of `series` is for the series as they came."""
         if units is Units.VALUE:
-            return values * self.deviation + self.mean
+            return _exact_zeros(values * self.deviation + self.mean, _ROUNDING * self.deviation)
         if units is Units.SIZE:
-            return values * self.deviation
+            return _exact_zeros(values, _ROUNDING) * self.deviation
         if units is Units.ROOT_OF_SIZE:
-            return values * np.sqrt(self.deviation)
+            return _exact_zeros(values, np.sqrt(_ROUNDING)) * np.sqrt(self.deviation)
         if units is Units.LOG_OF_SIZE:
             # The value of a constant series is all that tells its units.
             size = np.where(self.deviation > 0, self.deviation, np.abs(self.mean))
