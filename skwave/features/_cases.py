@@ -1,12 +1,14 @@
 """Arrange a batch as cases, each with all its channels."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sized
 from dataclasses import replace
+from typing import Any
 
 from skwave._base.channels import Channels
 from skwave._input.batch import Batch
 from skwave._input.time_axis import TimeAxis
+from skwave._support.warning import warn
 
 
 def with_one_channel_axis(batch: Batch) -> Batch:
@@ -31,6 +33,18 @@ def find_channels(batch: Batch, channel_dim: Hashable) -> Channels | None:
     if len(batch.dims) < 2:
         return None
     return Channels.of(batch.dims[1], batch)
+
+
+def warn_of_swapped_axes(batch: Batch, y: Any) -> None:
+    """Warn if the targets count the channels, as with the tiles of a colour image."""
+    if len(batch.dims) != 2 or not isinstance(y, Sized) or getattr(y, "ndim", 1) == 0:
+        return
+    n_cases, n_channels = batch.shape
+    if len(y) == n_channels != n_cases:
+        warn(
+            f"y has {len(y):,} values, but X is read as {n_cases:,} cases of {n_channels:,} "
+            "channels. If its first axis holds the channels, name it in channel_dim."
+        )
 
 
 def as_cases(batch: Batch, channels: Channels | None, channel_dim: Hashable) -> Batch:

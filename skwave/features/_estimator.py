@@ -15,14 +15,19 @@ from skwave._input.containers import Dim
 from skwave._input.reader import read
 from skwave._support.checks import check_flag
 from skwave._support.docs import shared_docs
-from skwave.features._cases import as_cases, find_channels, with_one_channel_axis
+from skwave.features._cases import (
+    as_cases,
+    find_channels,
+    warn_of_swapped_axes,
+    with_one_channel_axis,
+)
 from skwave.features._catalogue import Feature
 from skwave.features._images.pixels import pixel_features
 from skwave.features._images.plan import ImagePlan, plan_for_images
 from skwave.features._images.regions import region_features
 from skwave.features._images.scene import Scene, read_scene
 from skwave.features._plan import FeaturePlan, Request
-from skwave.features._ragged import are_complete, lists_cases, stacked
+from skwave.features._ragged import are_complete, listed_cases, lists_cases, stacked
 from skwave.features._series.plan import plan_for_series
 from skwave.filters import WaveletLike
 
@@ -126,6 +131,8 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
         whole = self._read(X, self.dim, supervised=y is not None)
         batch = whole.trimmed()
         channels = find_channels(batch, self.channel_dim)
+        if self.channel_dim is None:
+            warn_of_swapped_axes(batch, y)
         request = Request(
             self.wavelet,
             self.features,
@@ -135,12 +142,13 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
             channels=() if channels is None else channels.names,
         )
         plan = self._plan_for(request)
-        if lists_cases(X):
+        was_listed = lists_cases(X)
+        if was_listed:
             training = Training.from_batch(whole)
         else:
             training = Training.of(X, whole, batch)
         self._adopt(training, plan)
-        self._channels = channels
+        self._channels, self._was_listed = channels, was_listed
         return self
 
     def describe_features(self) -> pd.DataFrame:
@@ -235,7 +243,7 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
 
     def _read(self, X: Any, dim: Dim, supervised: bool = False) -> Batch:
         if lists_cases(X):
-            batch = self._read_list(list(X), dim)
+            batch = self._read_list(listed_cases(X), dim)
         else:
             batch = super()._read(X, _time_along_rows(X, dim), supervised)
         return with_one_channel_axis(batch) if self.channel_dim is None else batch
@@ -260,6 +268,16 @@ class WaveletFeatures(FeatureMaker[FeaturePlan]):
             if is_table and X.shape[1] != self.n_features_in_:
                 error.add_note("Series of another length can be passed as a list of arrays.")
             raise
+
+    def _check_input_features(self, input_features: Any) -> None:
+        if not self._was_listed:  # the columns of a table of series are not its times
+            super()._check_input_features(input_features)
+
+    def _label_as_table(self, values: Any, batch: Batch, X: Any) -> pd.DataFrame:
+        table = super()._label_as_table(values, batch, X)
+        if isinstance(X, pd.Series | pd.DataFrame) and lists_cases(X):
+            table.index = X.index
+        return table
 
     @property
     def _gives_plain_rows(self) -> bool:

@@ -22,12 +22,24 @@ def _is_sequence(item: Any) -> bool:
 
 
 def lists_cases(X: Any) -> bool:
-    """Tell whether X is a list of cases, or an array or Series that holds them as objects."""
+    """Tell whether X is a list of cases, or an array or table that holds them as objects."""
+    if isinstance(X, pd.DataFrame):
+        return X.size > 0 and lists_cases(X.iloc[:, 0])
     if isinstance(X, np.ndarray | pd.Series):
         is_list = X.ndim == 1 and X.dtype == object
     else:
         is_list = isinstance(X, list | tuple)
     return is_list and len(X) > 0 and _is_sequence(next(iter(X)))
+
+
+def listed_cases(X: Any) -> list[Any]:
+    """Return the cases. A table with a series in each cell, as sktime's, has one in each row."""
+    if not isinstance(X, pd.DataFrame):
+        return list(X)
+    return [
+        pd.DataFrame({name: pd.Series(np.asarray(cell)) for name, cell in row.items()})
+        for _, row in X.iterrows()
+    ]
 
 
 def are_complete(cases: list[Any]) -> bool:

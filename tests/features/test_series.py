@@ -159,3 +159,25 @@ def test_shapes_that_share_a_spectrum_are_told_apart(rng):
 def test_errors(options, X, message):
     with pytest.raises(ValueError, match=message):
         sw.WaveletFeatures(**options).fit(X)
+
+
+def test_zeros_that_all_cases_share_are_exact(rng):
+    counts = np.hstack([rng.poisson(0.5, (8, 60)), np.zeros((8, 140))])
+    features = sw.WaveletFeatures().set_output(transform="pandas").fit_transform(counts)
+    assert (features[["value_q0", "mean_at_100", "q50_d4_W2"]] == 0).all(axis=None)
+
+
+def test_a_table_with_a_series_in_each_cell(rng):
+    cases = [rng.normal(size=(2, n)) for n in (20, 25, 22)]
+    table = pd.DataFrame([list(map(pd.Series, case)) for case in cases], [7, 8, 9], ["a", "b"])
+    maker = sw.WaveletFeatures(features="energy").set_output(transform="pandas")
+    found = maker.fit_transform(table)
+    assert list(found.index) == list(maker.transform(table[["b", "a"]]).index) == [7, 8, 9]
+    assert maker.get_feature_names_out(["a", "b"])[0].startswith("a__")
+    assert_array_equal(found, maker.fit_transform(cases))
+    assert list(maker.fit_transform(table["a"]).index) == [7, 8, 9]
+
+
+def test_targets_show_that_the_channels_come_first(rng):
+    with pytest.warns(UserWarning, match="3 cases of 10 channels.*channel_dim"):
+        sw.WaveletFeatures().fit(rng.normal(size=(3, 10, 32)), np.arange(10))
