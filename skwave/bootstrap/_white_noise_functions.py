@@ -7,13 +7,17 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.analysis import Analysis, Needs, feature_row, single_output
+from skwave._base.pvalues import adjust
 from skwave._base.runner import Caller, run_values
 from skwave._input.containers import Dim
 from skwave._input.reader import read
+from skwave._input.values import is_lazy
 from skwave._support.checks import check_count, check_length
 from skwave._support.docs import shared_docs
 from skwave._types import Array
 from skwave.bootstrap._white_noise import SHORTEST, white_noise_test
+
+_USUAL_ALPHA = 0.05  # only the two-stage methods of adjustment depend on it
 
 
 class WhiteNoiseTestResult(NamedTuple):
@@ -29,6 +33,18 @@ class WhiteNoiseTestResult(NamedTuple):
 
     statistic: Any
     pvalue: Any
+
+    def adjusted_pvalue(self, method: str = "fdr_bh") -> Any:
+        """Return the p-values, adjusted for the number of series by a `method` of statsmodels."""
+        adjust_all = partial(adjust, method=method, alpha=_USUAL_ALPHA)
+        if isinstance(self.pvalue, float):
+            return adjust_all(np.array([self.pvalue])).item()
+        values = self.pvalue.data
+        if is_lazy(values):
+            adjusted = values.rechunk(-1).map_blocks(adjust_all, meta=np.empty(0))
+        else:
+            adjusted = adjust_all(values)
+        return self.pvalue.copy(data=adjusted).rename("adjusted_pvalue")
 
 
 def _both(name: str, n_lags: int | None, model_df: int, x: Array) -> Array:

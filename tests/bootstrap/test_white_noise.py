@@ -1,5 +1,6 @@
 """Tests of white noise."""
 
+import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -37,3 +38,15 @@ def test_model_df_is_that_of_statsmodels(rng):
     assert sw.ljung_box_test(x[:30], model_df=4) == sw.ljung_box_test(x[:30], 5, model_df=4)
     with pytest.raises(ValueError, match="model_df=3"):
         sw.mcleod_li_test(x, 3, model_df=3)
+
+
+def test_pvalues_can_be_adjusted(rng):
+    X = rng.normal(size=(5, 100))
+    X[0] = X[0].cumsum()
+    found = sw.ljung_box_test(X)
+    expected = stats.false_discovery_control(found.pvalue)
+    assert_allclose(found.adjusted_pvalue(), expected)
+    lazy = sw.ljung_box_test(da.from_array(X, chunks=(2, 100))).adjusted_pvalue()
+    assert lazy.chunks is not None
+    assert_allclose(lazy, expected)
+    assert sw.ljung_box_test(X[1]).adjusted_pvalue("holm") == pytest.approx(found.pvalue[1].item())
