@@ -150,7 +150,7 @@ def m_type(
         collapsed &= np.fmax.reduce(squares, axis=1) > floor
 
     if method.psi == "median":
-        scale, weights = median_with_ties(rows, squares, count, scale)
+        scale, weights, _ = median_with_ties(rows, squares, count, scale)
     else:
         weights = _smooth_weights(squares, scale, method.psi, limits)
     weights = weights.reshape(w.shape)

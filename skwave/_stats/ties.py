@@ -21,6 +21,7 @@ _HARMLESS_TIES = 0.2
 _FEWEST_TIES = 3
 _CHANCE = 1e-9  # that values without ties lie as close together as a tie does
 _STRAYS = 8  # one in so many values may be off the lattice, as outliers are
+_REFINEMENTS = 2  # of a blurred median; one is exact for Gaussian values
 
 
 class Median(NamedTuple):
@@ -28,6 +29,7 @@ class Median(NamedTuple):
 
     scale: Array
     weights: Array
+    step: Array  # of the coefficients' lattice, or zero if their ties do no harm
 
 
 class _Cells(NamedTuple):
@@ -89,15 +91,16 @@ def median_with_ties(w: Array, squares: Array, count: Array, scale: Array) -> Me
     signs, n_near = np.empty(w.shape, np.int8), np.empty(len(w), np.int64)
     signs_of_squares(w, np.where(scale > 0, scale, np.nan), 2 * tolerance, signs, n_near)
     rows = np.flatnonzero(n_near >= np.maximum(_HARMLESS_TIES * root_count, _FEWEST_TIES))
+    steps = np.zeros(len(w))
     if not rows.size:
-        return Median(scale, signs)
+        return Median(scale, signs, steps)
 
     ordered = squares if rows.size == len(w) else squares[rows]
     ordered.sort(axis=1)  # NaNs go last
     cells = _find_cells(ordered, count[rows], np.sqrt(scale[rows]), tolerance[rows])
     tied = np.isfinite(cells.step)
     if not tied.any():
-        return Median(scale, signs)
+        return Median(scale, signs, steps)
 
     low, high = cells.point - cells.step / 2, cells.point + cells.step / 2
     n_below, n_up_to = _count_below(ordered, low)[tied], _count_below(ordered, high)[tied]
@@ -108,4 +111,20 @@ def median_with_ties(w: Array, squares: Array, count: Array, scale: Array) -> Me
     # The cell lies partly on either side of the median: its weight makes the sum zero.
     cell_weight = (n_below + n_up_to - n) / (n_up_to - n_below)
     weigh_cells(w, rows, low[tied], high[tied], cell_weight, weights)
-    return Median(mended, weights)
+    steps[rows] = cells.step
+    return Median(mended, weights, steps)
+
+
+def blurred_median(w: Array, scale: Array, blur: Array) -> tuple[Array, Array]:
+    """Return the median square and phi_I that w would have with Gaussian noise of deviation `blur`.
+
+    This is for sums of two lattices, whose values gather in clumps and not in ties. Noise of half
+    a step evens those out. None is drawn: each value counts by its chance to be below the median.
+    """
+    sizes, blur = np.abs(w), blur[:, None]
+    median = np.sqrt(scale[:, None] + (QUARTILE * blur) ** 2)
+    for _ in range(_REFINEMENTS):
+        below = special.ndtr((median - sizes) / blur) - special.ndtr((-median - sizes) / blur)
+        share = np.nanmean(below, axis=1, keepdims=True)
+        median = median * QUARTILE / special.ndtri((1 + share) / 2)
+    return median[:, 0] ** 2, 2 * (share - below)

@@ -112,3 +112,14 @@ def test_units_do_not_matter_and_intervals_come_at_any_level(method, mixed):
     plain = getattr(sw.WaveletCovariance(n_levels=2).fit(mixed).result_, method)()
     scaled = sw.WaveletCovariance(n_levels=2, alpha=0.2).fit(factors * mixed).result_
     xr.testing.assert_allclose(plain.conf_int(0.2).lower, getattr(scaled, method)().lower)
+
+
+def test_robust_matrices_of_integers_are_not_biased_by_ties(rng):
+    a, b = np.round(2 * rng.normal(size=(2, 150, 150)))
+    fields = np.array([a, a + b, a])
+    mean, median = (
+        sw.WaveletCovariance("haar", n_levels=1, dim=(1, 2), robust=robust).fit(fields).result_
+        for robust in (False, True)
+    )
+    assert_allclose(median.covariance, mean.covariance, rtol=0.04)
+    assert_allclose(median.correlation, mean.correlation, atol=0.015)

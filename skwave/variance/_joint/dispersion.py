@@ -41,12 +41,12 @@ class DispersionBounds(NamedTuple):
 def pair_by_pair(level: Standardised, robust: bool, workers: Workers) -> tuple[Array, Spreads]:
     """Return the correlations, and the spreads of their influence terms."""
     unit = level.with_gaps()
-    log_influence = pairs.variances(unit, robust).log_influence
+    log_influence = pairs.variances(unit, robust, level.steps).log_influence
     correlation = np.empty((len(unit), len(unit)))
     spreads = Spreads.blank(len(unit))
 
     def fill(i: int) -> None:  # series i with itself and all later ones
-        found = pairs.correlations(unit[i], unit[i:], robust)
+        found = pairs.correlations(unit[i], unit[i:], robust, level.pair_steps(i)[i:])
         r = found.correlation[:, None]
         z_influence = np.nan_to_num(found.z_influence)
         # The chain rule on tanh(z) sqrt(variance variance'), in units of the two deviations.

@@ -118,7 +118,7 @@ def _robust_with(w: Array, fitted: Standardised) -> Array:
     for own in w:
         both = pairs.standardise(np.vstack([own, others]), fitted.spans, robust=True)
         unit = both.with_gaps()
-        r = pairs.correlations(unit[0], unit[1:], robust=True).correlation
+        r = pairs.correlations(unit[0], unit[1:], True, both.pair_steps(0)[1:]).correlation
         rows.append(_zero_if_flat(r, both.variance[0], both.variance[1:]))
     return np.array(rows)
 

@@ -20,10 +20,9 @@ def _by_medians(level: Standardised, out: Array) -> None:
     n = unit.shape[1]
     zero = out.shape[-1] // 2
     for lag in range(zero + 1):
-        later = unit[:, lag:]
-        r = np.array([pairs.correlations(u[: n - lag], later, True).correlation for u in unit])
-        out[..., zero + lag] = r
-        out[..., zero - lag] = r.T
+        for a, earlier in enumerate(unit[:, : n - lag]):
+            found = pairs.correlations(earlier, unit[:, lag:], True, level.pair_steps(a))
+            out[a, :, zero + lag] = out[:, a, zero - lag] = found.correlation
     out[..., zero] = pairs.nearest_correlation_matrix(out[..., zero])
 
 

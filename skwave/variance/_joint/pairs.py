@@ -10,6 +10,7 @@ import numpy as np
 
 from skwave._stats import psi
 from skwave._stats.rows import mean_square, nan_unless_positive, row_medians, sum_of_squares
+from skwave._stats.ties import blurred_median, median_with_ties
 from skwave._types import Array
 
 _NEARLY_ONE = 1 - 1e-15  # keeps Fisher's z finite
@@ -39,6 +40,7 @@ class Standardised(NamedTuple):
     variance: Array
     whole: Array  # marks the times in use, and has the shape of one series or field
     spans: tuple[int, ...]  # for each axis, about how many coefficients make an independent value
+    steps: Array  # of each row of `unit`, if it lies on a lattice and the fit is robust; else zero
 
     @property
     def n_used(self) -> int:
@@ -54,6 +56,10 @@ class Standardised(NamedTuple):
         """Return `unit` with NaN where it is not used."""
         return np.where(self.varies[:, None] & self.whole.ravel(), self.unit, np.nan)
 
+    def pair_steps(self, i: int) -> Array:
+        """Return the coarser step in each pair of series i with a series."""
+        return np.maximum(self.steps[i], self.steps)
+
     def shaped(self, rows: Array) -> Array:
         """Give each row the shape of a series or field."""
         return rows.reshape(len(rows), *self.whole.shape)
@@ -64,15 +70,40 @@ def fisher_z(correlation: Array) -> Array:
     return np.arctanh(np.clip(correlation, -_NEARLY_ONE, _NEARLY_ONE))
 
 
-def variances(w: Array, robust: bool) -> Variances:
-    """Estimate by the median of the squares (Mondal and Percival 2010), or by their mean."""
+def _robust_variances(w: Array, steps: Array | None) -> Variances:
     squares = w * w
+    median = row_medians(squares.copy(), (~np.isnan(squares)).sum(axis=1))
+    solution, slope = psi.constants("median")
+    variance, influence = median * np.exp(-solution), np.sign(squares - median[:, None]) / -slope
+    if steps is not None and steps.any():
+        tied = (steps > 0) & (squares > 0).any(axis=1)
+        blur = steps[tied] / 2
+        blurred, weights = blurred_median(w[tied], median[tied], blur)
+        total = blurred * np.exp(-solution)
+        variance[tied] = np.maximum(total - blur**2, 0)
+        influence[tied] = weights / -slope * (total / nan_unless_positive(variance[tied]))[:, None]
+    return Variances(variance, influence)
+
+
+def variances(w: Array, robust: bool, steps: Array | None = None) -> Variances:
+    """Estimate by the median of the squares (Mondal and Percival 2010), or by their mean.
+
+    The median allows for rows that are sums of lattices with at most these `steps`.
+    """
     if robust:
-        median = row_medians(squares.copy(), (~np.isnan(squares)).sum(axis=1))
-        solution, slope = psi.constants("median")
-        return Variances(median * np.exp(-solution), np.sign(squares - median[:, None]) / -slope)
+        return _robust_variances(w, steps)
+    squares = w * w
     variance = mean_square(w).variance
     return Variances(variance, squares / nan_unless_positive(variance)[:, None] - 1)
+
+
+def _variances_and_steps(w: Array) -> tuple[Array, Array]:
+    """Return the robust variances, and the steps of the lattices that integer data leave."""
+    squares = w * w
+    count = (~np.isnan(squares)).sum(axis=1)
+    found = median_with_ties(w, squares, count, row_medians(squares, count))
+    solution, _ = psi.constants("median")
+    return found.scale * np.exp(-solution), found.step
 
 
 def standardise(w: Array, spans: tuple[int, ...], robust: bool) -> Standardised:
@@ -85,22 +116,24 @@ def standardise(w: Array, spans: tuple[int, ...], robust: bool) -> Standardised:
         rows = np.where(whole, rows, 0)
         energy = sum_of_squares(rows)
     if robust:
-        variance = variances(np.where(whole, rows, np.nan), robust).variance
+        variance, steps = _variances_and_steps(np.where(whole, rows, np.nan))
     else:
         variance = energy / nan_unless_positive(np.array(np.count_nonzero(whole)))
-    unit = rows / np.sqrt(np.where(variance > 0, variance, np.inf))[:, None]
-    return Standardised(unit, variance, whole.reshape(w.shape[1:]), spans)
+        steps = np.zeros(len(rows))
+    deviation = np.sqrt(np.where(variance > 0, variance, np.inf))
+    unit = rows / deviation[:, None]
+    return Standardised(unit, variance, whole.reshape(w.shape[1:]), spans, steps / deviation)
 
 
-def correlations(u: Array, v: Array, robust: bool) -> Correlations:
+def correlations(u: Array, v: Array, robust: bool, steps: Array) -> Correlations:
     """Correlate one row u with each row of v, all of unit variance.
 
     It is found from the variances of the sum and the difference (Gnanadesikan and Kettenring
     1972). With means of squares, that is the ordinary correlation. Fisher's z is half the log of
     the ratio of those two variances.
     """
-    plus = variances(u + v, robust)
-    minus = variances(u - v, robust)
+    plus = variances(u + v, robust, steps)
+    minus = variances(u - v, robust, steps)
     with np.errstate(invalid="ignore"):
         correlation = (plus.variance - minus.variance) / (plus.variance + minus.variance)
         return Correlations(correlation, (plus.log_influence - minus.log_influence) / 2)
@@ -138,5 +171,6 @@ def correlation_matrix(level: Standardised, robust: bool) -> Array:
     unit = level.with_gaps()
     matrix = np.empty((len(unit), len(unit)))
     for i in range(len(unit)):
-        set_symmetric(matrix, i, correlations(unit[i], unit[i:], robust).correlation)
+        found = correlations(unit[i], unit[i:], robust, level.pair_steps(i)[i:])
+        set_symmetric(matrix, i, found.correlation)
     return nearest_correlation_matrix(matrix)

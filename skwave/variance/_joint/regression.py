@@ -71,7 +71,10 @@ def _without_outliers(level: Standardised) -> Standardised:
 
 
 def _regress(level: Standardised, robust: bool) -> _Regressions:
-    level = level._replace(unit=level.unit[level.varies], variance=level.variance[level.varies])
+    kept = level.varies
+    level = level._replace(
+        unit=level.unit[kept], variance=level.variance[kept], steps=level.steps[kept]
+    )
     if robust:
         level = _without_outliers(level)
     eigenvalues, vectors = np.linalg.eigh(np.nan_to_num(pairs.cosines_between(level.unit)))
