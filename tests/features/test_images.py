@@ -188,3 +188,9 @@ def test_labelled_images_in_a_list_may_differ_in_size_and_order(rng):
     assert found.columns[0] == "ir__mean"
     with pytest.raises(ValueError, match="Case 1 of X has the dimensions"):
         table([image, image[0]], dim=("y", "x"))
+
+
+def test_channels_that_are_copies_always_correlate_alike(rng):
+    grey = np.repeat(rng.normal(size=(8, 16, 16, 1)), 2, axis=3)
+    found = sw.WaveletFeatures(features="channels", dim=(1, 2)).fit_transform(grey)
+    assert np.ptp(found) == 0

@@ -58,7 +58,7 @@ def channel_correlation(first: Array, second: Array, pooling: Pooling) -> Array:
     deviations *= _deviation(found, moments.OTHER_SQUARES, moments.OTHER_MEAN)
     covariance = found[..., moments.PRODUCTS] / found[..., moments.N_SEEN]
     correlation = np.where(deviations > 0, covariance / deviations, 0)
-    return np.arctanh(_HIGHEST_CORRELATION * np.clip(correlation, -1, 1))
+    return np.arctanh(np.clip(correlation, -_HIGHEST_CORRELATION, _HIGHEST_CORRELATION))
 
 
 def _bridged(channel: Array, seen: Array) -> Array:
