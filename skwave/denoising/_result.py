@@ -9,6 +9,7 @@ from skwave._base.result import Result
 from skwave._base.tables import median_over
 from skwave.plotting import (
     COLOURS,
+    draw_across_series,
     drawable,
     finish,
     get_axes,
@@ -46,6 +47,11 @@ class DenoisingResult(Result):
     """
 
     _title = "Wavelet denoising"
+    _picture = """Draw the signal over the data, or the denoised image.
+
+        A batch gives its median noise and threshold by scale, and a grid a map of the noise at one
+        level, by default the first.
+        """
     _columns: ClassVar = {
         "scale": "scale",
         "noise": "noise",
@@ -110,6 +116,16 @@ class DenoisingResult(Result):
         else:
             self._draw_series(ax)
         return finish(ax, self._attrs["data_name"])
+
+    def _plot_grid(self, ax: "Axes") -> None:
+        self._plot_level(ax, 1)
+
+    def _plot_level(self, ax: "Axes", level: int) -> None:
+        noise = self.noise.sel(level=level)
+        if self._is_of_images:
+            noise = median_over(noise, ["orientation"]).assign_attrs(noise.attrs)
+        draw_across_series(ax, noise.to_dataset(), "noise")
+        finish(ax, self._level_title(level))
 
     def _draw_series(self, ax: "Axes") -> None:
         times = self._dataset[self.signal.dims[-1]]
