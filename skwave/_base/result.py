@@ -15,7 +15,7 @@ from skwave._base.runner import unanalysed_message
 from skwave._base.selection import select
 from skwave._base.storage import load_dataset
 from skwave._input.values import is_lazy
-from skwave._support.checks import check_alpha, check_count
+from skwave._support.checks import check_count
 from skwave._support.docs import described, shared_docs
 from skwave._support.warning import AssumptionWarning, warn
 from skwave._types import Array
@@ -290,48 +290,6 @@ class Result:
         """Say for how many series any of `flags` holds: nothing if there is one series."""
         count = np.reshape(np.asarray(flags), (self._analysed.size, -1)).any(axis=1).sum()
         return f" in {count:,} of {self._analysed.size:,} series" if self._series_dims else ""
-
-
-class IntervalResult(Result):
-    """A result with confidence intervals."""
-
-    def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
-        """Return an array function of `alpha` that gives both bounds, and its variables."""
-        raise NotImplementedError
-
-    def conf_int(self, alpha: float | None = None) -> xr.Dataset:
-        """Return intervals that cover ``1 - alpha``.
-
-        Parameters
-        ----------
-        alpha : float, optional
-            By default, the estimator's.
-
-        Returns
-        -------
-        xarray.Dataset
-            With the variables ``lower`` and ``upper``.
-        """
-        alpha = check_alpha(self._attrs["alpha"] if alpha is None else alpha)
-        function, names = self._interval()
-        inputs = [self._dataset[name] for name in names]
-        # Dimensions that the first input lacks, such as that of replicates, are used up.
-        core_dims = [[dim for dim in one.dims if dim not in inputs[0].dims] for one in inputs]
-        bounds = xr.apply_ufunc(
-            function,
-            *inputs,
-            kwargs={"alpha": alpha},
-            input_core_dims=core_dims,
-            output_core_dims=[[], []],
-            dask="parallelized",
-            output_dtypes=[float, float],
-        )
-        dataset = xr.Dataset(
-            dict(zip(("lower", "upper"), bounds, strict=True)), attrs={"alpha": alpha}
-        )
-        for name in dataset:
-            dataset[name].attrs = dict(self._dataset["lower"].attrs, long_name=f"{name} bound")
-        return dataset
 
 
 def open_result(source: str | os.PathLike[str] | xr.Dataset) -> Any:

@@ -133,6 +133,8 @@ def run(analysis: Analysis, batch: Batch, caller: Caller) -> dict[str, Any]:
 
 def _lone_series_message(needs: Needs, method: str) -> str:
     enough = f"{method} needs at least {needs.length} observed values"
+    if needs.variation and needs.length == 1:
+        return f"X is constant, once any trend and cycles are out. {method} needs values that vary."
     if needs.variation:
         return f"X is constant, or too short without its gaps. {enough} that vary."
     return f"X is too short without its gaps. {enough}."

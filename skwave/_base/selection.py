@@ -18,6 +18,28 @@ def _check_dims(dataset: xr.Dataset, indexers: Mapping[Any, Any], dims: tuple[st
             )
 
 
+def _with_the_same_others(
+    dataset: xr.Dataset,
+    chosen: xr.Dataset,
+    dim: str,
+    by: str,
+    indexers: Mapping[Any, Any],
+    **options: Any,
+) -> xr.Dataset:
+    """Choose the second series of each pair as the first were chosen along `dim`."""
+    own = {name: index for name, index in indexers.items() if dataset[name].dims == (dim,)}
+    if not own:
+        return chosen
+    numbers = dataset[dim].copy(data=np.arange(dataset.sizes[dim]))
+    positions = getattr(numbers, by)(own, **options).values
+    if positions.size < 2:
+        raise ValueError(
+            f"This result relates series to each other; {own} selects only one. Choose two or "
+            "more, or select from a variable."
+        )
+    return chosen.isel({f"other_{dim}": positions}).assign_attrs(n_joint=positions.size)
+
+
 def select(
     dataset: xr.Dataset, dims: tuple[str, ...], by: str, indexers: Mapping[Any, Any], **options: Any
 ) -> xr.Dataset:
@@ -28,16 +50,8 @@ def select(
         raise ValueError(
             f"{dict(indexers)} selects no series. A slice must run in the order of its coordinate."
         )
-    if len(dims) == 1 and f"other_{dims[0]}" in dataset.dims:  # pairs need both their series
-        numbers = dataset["analysed"].copy(data=np.arange(dataset.sizes[dims[0]]))
-        positions = getattr(numbers, by)(indexers, **options).values
-        if positions.size < 2:
-            raise ValueError(
-                f"This result relates series to each other; {dict(indexers)} selects only one. "
-                "Choose two or more, or select from a variable."
-            )
-        chosen = dataset.isel({dims[0]: positions, f"other_{dims[0]}": positions})
-        return chosen.assign_attrs(n_joint=positions.size)
+    if dims and f"other_{dims[-1]}" in dataset.dims:
+        chosen = _with_the_same_others(dataset, chosen, dims[-1], by, indexers, **options)
     if set(chosen["analysed"].dims) - set(dims):  # points that were picked along a new dimension
         return chosen.transpose(*chosen["analysed"].dims, ...)
     return chosen

@@ -40,10 +40,12 @@ class Shortcut:
 
     def remember(self, X: Any, settings: tuple[Any, ...], batch: Batch, analysis: Analysis) -> None:
         """Note how X was read and analysed, if its rows went to the function unchanged."""
-        is_plain = is_small_array(X) and not batch.has_missing
+        if not is_small_array(X) or batch.has_missing:
+            return
+        is_as_given = np.may_share_memory(X, batch.values) and X.size == batch.values.size
         time_is_last = batch.layout.core == (batch.layout.ndim - 1,)
         goes_in_one_call = analysis.work in (Work.BLOCKS, Work.STREAMED) and not analysis.placed
-        if is_plain and time_is_last and goes_in_one_call:
+        if is_as_given and time_is_last and goes_in_one_call:
             self._last = _Route(settings, X.shape, batch.axis.size, analysis)
 
     def rows(self, X: Any, settings: tuple[Any, ...]) -> Array | None:

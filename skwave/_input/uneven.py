@@ -54,7 +54,7 @@ class UnevenLabelsError(ValueError):
             cause = f"{changed}, and {cause}" if misfit > change else changed
         super().__init__(
             f"X is unevenly spaced: {cause}. Resample X to a regular grid. To take its values as "
-            "consecutive, give sampling_interval, or drop the labels, as with "
-            "reset_index(drop=True)."
+            "consecutive, drop the labels, as with reset_index(drop=True) or to_numpy(), or give "
+            "sampling_interval where the method has it."
         )
         self.consecutive = consecutive

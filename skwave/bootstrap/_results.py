@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from skwave._base.interval_result import IntervalResult
 from skwave._base.pvalues import PValueResult
-from skwave._base.result import IntervalResult
 from skwave._base.tables import with_unit
 from skwave._types import Array
 from skwave.bootstrap._replicates import recentred_bounds

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from skwave._base.comparison import Side, check_other, compare_sides, described, pair_series
-from skwave._base.result import IntervalResult
+from skwave._base.interval_result import IntervalResult
 from skwave._support.checks import check_alpha
 
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from skwave._base.interval_result import IntervalResult
 from skwave._base.pvalues import PValueResult
-from skwave._base.result import IntervalResult
 from skwave._base.tables import with_unit
 from skwave._types import Array
 from skwave.noise import MISFIT_LEVEL, interval

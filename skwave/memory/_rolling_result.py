@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from scipy import special
 
-from skwave._base.result import IntervalResult
+from skwave._base.interval_result import IntervalResult
 from skwave._base.tables import Table, format_cell, tabulate
 from skwave._input.batch import free_name
 from skwave._types import Array

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from skwave._base.result import IntervalResult
+from skwave._base.interval_result import IntervalResult
 from skwave._types import Array
 from skwave.memory._misfit import FDFitResult
 from skwave.memory._trend_statistic import HIGHEST_DELTA, slope_bounds

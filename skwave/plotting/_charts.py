@@ -100,7 +100,7 @@ def log_y(ax: "Axes", values: xr.DataArray) -> None:
         ax.autoscale(axis="y")  # anew, since an earlier result on these axes has fixed the limits
         low, high = ax.get_ylim()
         smallest = min(ax.dataLim.minposy, positive.min())
-        earlier = [np.nanmax(line.get_xydata()[:, 1], initial=0) for line in ax.lines]
+        earlier = [np.nanmax(np.asarray(line.get_ydata(), float), initial=0) for line in ax.lines]
         largest = max([positive.max(), *earlier])
         ax.set_ylim(max(low, smallest / 2), min(high, largest * _MOST_HEADROOM))
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from skwave._base.comparison import Side, check_other
-from skwave._base.result import IntervalResult
+from skwave._base.interval_result import IntervalResult
 from skwave._base.tables import median_over
 from skwave._stats.intervals import chi2_bounds, log_bounds
 from skwave._support.checks import check_alpha

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from skwave._base.result import IntervalResult
+from skwave._base.interval_result import IntervalResult
 from skwave._stats.intervals import chi2_bounds
 from skwave.plotting import (
     FEW,

@@ -119,6 +119,15 @@ def test_what_the_plots_explain(nile, series):
     assert_allclose(ax.lines[0].get_xydata(), np.column_stack([range(4), result.estimate]))
 
 
+def test_pairs_are_selected_within_cases(rng):
+    X = rng.normal(size=(4, 3, 100))
+    part = sw.WaveletCovariance(n_levels=1).fit(X).result_.isel(dim_0=[1, 2], dim_1=[0, 2])
+    assert_allclose(
+        part.correlation, sw.WaveletCovariance(n_levels=1).fit(X[1:3, ::2]).result_.correlation
+    )
+    assert "0, 2" in str(part.summary())
+
+
 def test_selection_is_among_series(grid):
     result = sw.WaveletVariance(n_levels=2).fit(grid).result_
     assert result.sel(lat=9, method="nearest").variance.dims == ("lon", "level")

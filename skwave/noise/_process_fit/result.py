@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import xarray as xr
 
+from skwave._base.interval_result import IntervalResult
 from skwave._base.pvalues import PValueResult
-from skwave._base.result import IntervalResult
 from skwave._base.tables import format_cell
 from skwave._support.checks import check_alpha, check_count, check_flag, check_option
 from skwave._support.docs import shared_docs

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from skwave._base.result import IntervalResult
+from skwave._base.interval_result import IntervalResult
 from skwave._base.tables import Table, median_over
 from skwave.plotting import FEW, finish, get_axes, scale_axis, style
 from skwave.variance._joint.dispersion import correlation_bounds
