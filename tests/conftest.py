@@ -51,7 +51,16 @@ def _quick_workers():
         yield
 
 
-@pytest.fixture(params=ANALYSERS)
+# Other settings of estimators that are there already.
+VARIANTS = {"variance-eta1", "variance-dwt", "huber", "hybrid", "mle-stationary", "lse-robust"}
+
+
+@pytest.fixture(
+    params=[
+        pytest.param(name, marks=[pytest.mark.slow] if name in VARIANTS else [])
+        for name in ANALYSERS
+    ]
+)
 def estimator(request):
     return ANALYSERS[request.param]()
 

@@ -113,12 +113,12 @@ def test_intervals_at_other_levels(estimator, grid):
         assert "lower" not in result.dataset
 
 
-@pytest.mark.parametrize("n_series", [1, 2, 25])
+@pytest.mark.parametrize("n_series", [1, 2, pytest.param(40, marks=pytest.mark.slow)])
 def test_reports_keep_names_as_text(estimator, n_series):
     names = ["<b>", "50%_a $x^$", *range(38)][:n_series]
     x = sw.FDProcess(0.2).simulate(300, n_series, random_state=3).T
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "delta is at the")
+        warnings.filterwarnings("ignore", "delta is at the|The change of variance may be false")
         result = estimator.fit(pd.DataFrame(x, pd.date_range("2000", periods=300), names)).result_
     summary = result.summary()
     assert max(map(len, str(summary).splitlines())) <= 80

@@ -50,6 +50,7 @@ def test_every_name_as_a_coordinate(estimator, batch):
 @pytest.mark.parametrize(
     ("site", "time"), [("scale", "level"), ("level", "lower"), ("latest", "feature")]
 )
+@pytest.mark.slow
 def test_names_of_dimensions(estimator, batch, site, time):
     plain = clone(estimator).fit(batch)
     renamed = batch.rename(site=site, time=time)

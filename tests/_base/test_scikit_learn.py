@@ -137,6 +137,7 @@ TRANSFORMERS = [e for e in ESTIMATORS if hasattr(e, "transform")]
         "check_get_feature_names_out_error",
     ],
 )
+@pytest.mark.slow
 def test_output_checks(estimator, check):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
@@ -149,6 +150,7 @@ def test_a_table_must_keep_its_width(rng):
 
 
 @pytest.mark.parametrize(("shape", "dim"), [((256,), None), ((16, 16), (-2, -1))])
+@pytest.mark.slow
 def test_model_selection(shape, dim, rng):
     X, y = rng.normal(size=(60, *shape)), np.arange(60) % 2
     X[y == 1] += np.roll(X[y == 1], 1, axis=-1)

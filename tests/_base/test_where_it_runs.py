@@ -40,6 +40,7 @@ def test_one_estimator_serves_many_threads(rng):
 @pytest.mark.parametrize(
     "start", [m for m in ("fork", "spawn") if m in multiprocessing.get_all_start_methods()]
 )
+@pytest.mark.slow
 def test_worker_processes(start, rng):
     x = rng.normal(size=(300, 1000))
     fitted = sw.WaveletVariance(n_jobs=2).fit(x)
@@ -47,6 +48,7 @@ def test_worker_processes(start, rng):
         assert_array_equal(pool.apply_async(fitted.transform, (x,)).get(120), fitted.transform(x))
 
 
+@pytest.mark.slow
 def test_work_in_python_gets_processes(grid, monkeypatch):
     monkeypatch.setattr(job, "_WORTH_PROCESSES", 0)
     monkeypatch.setattr(job, "_SECONDS_FOR_A_BLOCK", 0.01)
@@ -59,6 +61,7 @@ def test_work_in_python_gets_processes(grid, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_a_local_cluster(grid):
     options = {
         "n_workers": 1,
@@ -72,6 +75,7 @@ def test_a_local_cluster(grid):
             xr.testing.assert_allclose(lazy.dataset, estimator.fit(grid).result_.dataset)
 
 
+@pytest.mark.slow
 def test_without_a_writable_cache(tmp_path, monkeypatch):
     # Permissions do not bind root, so a file stands where each cache folder would go.
     shutil.copytree(

@@ -68,6 +68,7 @@ def test_every_aid_works_with_the_installed_numba():
 
 @compiled_only
 @pytest.mark.parametrize(("part", "replacement", "lost"), BREAKAGES)
+@pytest.mark.slow
 def test_an_aid_that_breaks_is_left_out(part, replacement, lost):
     source = Path(jit.__file__).read_text(encoding="utf-8")
     broken = types.ModuleType(jit.__name__)

@@ -27,7 +27,9 @@ def test_squares_and_their_signs(n):
     w[0, n // 2] = np.nan
     squares, counts, signs = np.empty(w.shape), np.empty(2, np.int64), np.empty(w.shape, np.int8)
     square_and_count(w, squares, counts)
-    signs_of_squares(w, np.full(2, 0.5), signs)
+    n_near = np.empty(2, np.int64)
+    signs_of_squares(w, np.full(2, 0.5), np.full(2, 0.2), signs, n_near)
+    assert_array_equal(n_near, (np.abs(w**2 - 0.5) < 0.1).sum(axis=1))
     assert_array_equal(squares, w**2)
     assert counts.tolist() == [n - 1, n]
     assert_array_equal(signs, np.nan_to_num(np.sign(w**2 - 0.5)))

@@ -26,6 +26,7 @@ def interpreted(tmp_path_factory):
         return dict(arrays)
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_compiled_numbers(interpreted):
     for name, compiled in runpy.run_path(str(JOBS))["outputs"]().items():
         assert np.isfinite(compiled).all(), name
@@ -35,6 +36,7 @@ def test_plain_python_gives_the_compiled_numbers(interpreted):
         assert_allclose(interpreted[name], compiled, rtol=tolerance, atol=tolerance, err_msg=name)
 
 
+@pytest.mark.slow
 def test_the_jobs_reach_every_kernel(interpreted):
     """A new kernel needs a job in every_kernel.py, which also gets its bounds checked."""
     defined = {

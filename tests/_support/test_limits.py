@@ -53,6 +53,7 @@ for request in sys.argv[1:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="others do not enforce the cap")
+@pytest.mark.slow
 def test_requests_under_a_cap_of_4_gb(monkeypatch):
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # each thread reserves memory
         monkeypatch.setenv(name, "1")

@@ -10,12 +10,21 @@ import skwave as sw
 
 def test_fd_estimates_give_the_z_test():
     x = sw.FDProcess(0.3).simulate(300, 5, random_state=0)
-    first, other = sw.FDWaveletMLE().fit(x[1:]).result_, sw.FDExactMLE().fit(x[0, :90]).result_
+    first, other = sw.FDWaveletMLE().fit(x[1:]).result_, sw.FDWaveletLSE().fit(x[0, :90]).result_
     found = first.compare(other, alpha=0.1)
     error = np.hypot(first.bse.values[:, 0], other.bse.values[0])
     assert_allclose(found.difference, first.delta - other.delta)
     assert_allclose(found.upper - found.difference, stats.norm.isf(0.05) * error)
     assert_allclose(found.pvalue, 2 * stats.norm.sf(np.abs(found.difference) / error), rtol=1e-6)
+
+
+@pytest.mark.parametrize("estimator", [sw.FDExactMLE(), sw.FDWaveletMLE(method="stationary")])
+def test_the_bias_of_a_short_record_is_no_difference(estimator):
+    short, long = (
+        estimator.fit(sw.FDProcess(0).simulate(n, 600, random_state=n)).result_ for n in (96, 256)
+    )
+    assert (short.delta - long.delta).mean() < -0.015
+    assert abs(short.compare(long).difference.mean()) < 0.012
 
 
 def test_against_a_far_better_known_delta_long_memory_keeps_its_interval(nile):

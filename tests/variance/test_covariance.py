@@ -30,14 +30,11 @@ def test_covariance_is_the_mean_product(rng, tmp_path):
 
 @pytest.mark.parametrize("robust", [False, True])
 def test_correlation_intervals_cover(robust):
-    hits = []
-    for a, b in sw.FDProcess(0.4).simulate(1024, 600, random_state=0).reshape(300, 2, -1):
-        result = sw.WaveletCovariance(n_levels=4, robust=robust).fit([a, 0.6 * a + 0.8 * b]).result_
-        hits.append(
-            (result.correlation_lower.values[:, 0, 1] < 0.6)
-            & (result.correlation_upper.values[:, 0, 1] > 0.6)
-        )
-    assert 0.93 < np.mean(hits) < 0.975
+    a, b = sw.FDProcess(0.4).simulate(1024, 600, random_state=0).reshape(300, 2, -1).swapaxes(0, 1)
+    cases = np.stack([a, 0.6 * a + 0.8 * b], axis=1)
+    result = sw.WaveletCovariance(n_levels=4, robust=robust).fit(cases).result_
+    hits = (result.correlation_lower[..., 0, 1] < 0.6) & (result.correlation_upper[..., 0, 1] > 0.6)
+    assert 0.93 < hits.mean() < 0.975
 
 
 @given(st.integers(2, 12), st.booleans())
