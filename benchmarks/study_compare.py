@@ -43,11 +43,11 @@ def variances(rng):
 
 
 def memory(rng):
-    fd, lengths = sw.FDProcess(0.3), ((128, 600), (600, 600))
+    fd, lengths = sw.FDProcess(0.3), ((64, 256), (128, 600), (600, 600))
     cases = {
         "FDWaveletMLE, FD(0.3)": (sw.FDWaveletMLE(), fd, 2000),
         "FDWaveletLSE, FD(0.3)": (sw.FDWaveletLSE(), fd, 2000),
-        "FDExactMLE, FD(0.3)": (sw.FDExactMLE(), fd, 1000),
+        "FDExactMLE, FD(0.3)": (sw.FDExactMLE(), fd, 2000),
         "LongMemory, FD(0.3)": (sw.LongMemory(), fd, 400),
         "LongMemory, ARFIMA(1, 0.2, 0)": (sw.LongMemory(), sw.ARFIMAProcess(0.4, delta=0.2), 400),
     }

@@ -43,7 +43,7 @@ def _resampling_facts(attrs: Mapping[Any, Any]) -> dict[str, Any]:
 def _histogram(ax: "Axes", values: Array, name: str) -> None:
     ax.hist(values[np.isfinite(values)], bins=40, color=COLOURS[0], alpha=0.6, label=name)
     ax.set_ylabel("number of replicates")
-    ax.margins(y=0.3)
+    ax.margins(y=0.5)  # room for the legend
 
 
 class WavestrapResult(IntervalResult):

@@ -15,7 +15,7 @@ class DeltaResult(IntervalResult):
 
         The records may differ in length, units and step, and their estimators may differ too.
         Batches are compared series by series, matched by name, or each with a single series.
-        The stationary likelihoods' bias on short records is taken out of the difference.
+        The bounds and the test allow for the stationary likelihoods' errors on short records.
 
         Parameters
         ----------
@@ -43,14 +43,14 @@ class DeltaResult(IntervalResult):
         first = self._side()
         second = pair_series(first, other._side())
         found = compare_sides(first, second, alpha)
-        found["difference"] = first.dataset["delta"] - second.dataset["delta"]
+        found["difference"] = first.dataset["estimate"] - second.dataset["estimate"]
         return described(found, "difference", "difference in delta", alpha)
 
     def _side(self) -> Side:
         bounds, names = self._interval()
-        unbiased = self._dataset[names].assign(delta=self._dataset["delta"] - self._bias())
-        return Side(unbiased, self._series_dims, bounds, names)
+        variables = self._for_comparing(self._dataset[names]).assign(estimate=self.delta)
+        return Side(variables, self._series_dims, bounds, names)
 
-    def _bias(self) -> xr.DataArray | float:
-        """Return that of delta, which would pass for a difference between unequal lengths."""
-        return 0.0
+    def _for_comparing(self, variables: xr.Dataset) -> xr.Dataset:
+        """Take out of the interval's variables what would pass for a difference in length."""
+        return variables

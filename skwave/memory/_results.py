@@ -103,12 +103,16 @@ class MemoryResult(FDFitResult, DeltaResult):
     def _interval(self) -> tuple[Callable[..., tuple[Any, Any]], list[str]]:
         return delta_bounds, ["delta", "bse"]
 
-    def _bias(self) -> xr.DataArray | float:
+    def _for_comparing(self, variables: xr.Dataset) -> xr.Dataset:
+        """Removing the mean biases the stationary fits, and costs them information."""
         if self._attrs["method"] not in ("exact", "stationary"):
-            return 0.0
-        # Removing the mean lowers the score by about log(n), and the information is n pi^2 / 6.
+            return variables
         n = self.n_observations.clip(1)
-        return -6 * (np.log(n) + _BIAS_OF_THE_SCALE) / (np.pi**2 * n)
+        information = np.pi**2 * n / 6  # about delta, in a long record
+        bias = -(np.log(n) + _BIAS_OF_THE_SCALE) / information
+        least_error = (information - np.log(2 * n) ** 2).clip(1) ** -0.5
+        errors = variables["bse"].clip(least_error)
+        return variables.assign(delta=variables["delta"] - bias, bse=errors)
 
     def _level_fit(self) -> LevelFit:
         attrs = self._attrs

@@ -18,13 +18,16 @@ def test_fd_estimates_give_the_z_test():
     assert_allclose(found.pvalue, 2 * stats.norm.sf(np.abs(found.difference) / error), rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:delta is at the")
 @pytest.mark.parametrize("estimator", [sw.FDExactMLE(), sw.FDWaveletMLE(method="stationary")])
 def test_the_bias_of_a_short_record_is_no_difference(estimator):
     short, long = (
         estimator.fit(sw.FDProcess(0).simulate(n, 600, random_state=n)).result_ for n in (64, 256)
     )
-    assert (short.delta - long.delta).mean() < -0.03
-    assert abs(short.compare(long).difference.mean()) < 0.02
+    found = short.compare(long)
+    assert (found.pvalue < 0.05).mean() < 0.08
+    assert found.difference.mean() < -0.02
+    assert abs((found.lower + found.upper).mean() / 2) < 0.02
 
 
 def test_against_a_far_better_known_delta_long_memory_keeps_its_interval(nile):
