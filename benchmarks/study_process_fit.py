@@ -2,7 +2,7 @@
 
     python study_process_fit.py [FACTOR [SETTING ...]]
 
-FACTOR multiplies the number of runs. At 1, all settings take about half an hour on one core.
+FACTOR multiplies the number of runs. At 1, all settings take about 40 minutes on one core.
 """
 
 import sys
@@ -46,7 +46,7 @@ class Setting(NamedTuple):
 
 SETTINGS = {
     "likelihood": Setting(120, 2048, {}),
-    "moments": Setting(120, 2048, {"method": "moments"}),
+    "moments": Setting(300, 2048, {"method": "moments"}),
     "robust": Setting(40, 2048, {"method": "moments", "robust": True}),
     "gaps": Setting(30, 1024, {"season": 12, "degree": 1}, 0.2),
     "long": Setting(40, 8192, {}, 0.2),
